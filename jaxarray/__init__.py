@@ -23,9 +23,9 @@ if _typing.TYPE_CHECKING:
         synthesis,
         tapers,
     )
-    from jaxarray._devices import sharded
-    from jaxarray._fields import Field, array_factor, choose_method, pattern
-    from jaxarray._grids import UV, Directions, ThetaPhi
+    from jaxarray._core.devices import sharded
+    from jaxarray._core.grids import UV, Directions, ThetaPhi
+    from jaxarray._response import Field, array_factor, choose_method, pattern
     from jaxarray._studies import load_results, run_study
     from jaxarray.analysis import analyze, beam_solid_angle, directivity
     from jaxarray.geometry import AntennaArray, steer
@@ -63,9 +63,9 @@ __all__ = [
 
 # Names load on first use, so that `jaxarray --help` does not wait for JAX.
 _HOMES = {
-    "_fields": ("Field", "array_factor", "choose_method", "pattern"),
-    "_grids": ("UV", "Directions", "ThetaPhi"),
-    "_devices": ("sharded",),
+    "_response": ("Field", "array_factor", "choose_method", "pattern"),
+    "_core.grids": ("UV", "Directions", "ThetaPhi"),
+    "_core.devices": ("sharded",),
     "_studies": ("load_results", "run_study"),
     "analysis": ("analyze", "beam_solid_angle", "directivity"),
     "geometry": ("AntennaArray", "steer"),

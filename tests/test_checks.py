@@ -2,43 +2,43 @@ import jax
 import numpy as np
 import pytest
 
-from jaxarray import _checks
+from jaxarray._core import checks
 from jaxarray.errors import InputError
 
 
 def test_real_makes_a_read_only_float64_copy():
     given = np.array([1.0, 2.0])
-    checked = _checks.real("x", given)
+    checked = checks.real("x", given)
     given[0] = 5
     assert checked.tolist() == [1, 2] and not checked.flags.writeable
-    assert _checks.real("x", np.float32(1)).dtype == np.float64
+    assert checks.real("x", np.float32(1)).dtype == np.float64
 
 
 def test_traced_values_pass_unread():
-    assert float(jax.jit(lambda x: _checks.positive("x", x))(-1.0)) == -1
+    assert float(jax.jit(lambda x: checks.positive("x", x))(-1.0)) == -1
 
 
 def test_counts_and_weights_take_numpy_integers():
-    assert _checks.count("n", np.int32(3)) == _checks.count("n", np.array(3)) == 3
-    assert _checks.weights(np.arange(3), 3).dtype == np.float64
+    assert checks.count("n", np.int32(3)) == checks.count("n", np.array(3)) == 3
+    assert checks.weights(np.arange(3), 3).dtype == np.float64
 
 
 @pytest.mark.parametrize(
     "check, arguments, message",
     [
-        (_checks.real, ("x", [[1, np.inf]]), r"x\[0, 1\] is inf"),
-        (_checks.real, ("x", "1"), "x must be a number"),
-        (_checks.real, ("x", [[1], [1, 2]]), "regular array"),
-        (_checks.real, ("x", 1j), "x must be real"),
-        (_checks.positive, ("x", [1, 0]), "above zero, not 0"),
-        (_checks.non_negative, ("x", -2), "zero or more, not -2"),
-        (_checks.single, ("x", np.ones(2)), "single number"),
-        (_checks.count, ("n", True), "whole number"),
-        (_checks.count, ("n", 2.5), "not 2.5"),
-        (_checks.choice, ("method", "NUFT", ["nufft", "direct"]), "did you mean 'nufft'"),
-        (_checks.weights, (np.ones((2, 3)), 6), r"reshape\(6\)"),
-        (_checks.weights, ([1, np.nan],), r"weights\[1\] is nan"),
-        (_checks.radiating, (np.array([[1, 0], [0, 0]]),), "all zero"),
+        (checks.real, ("x", [[1, np.inf]]), r"x\[0, 1\] is inf"),
+        (checks.real, ("x", "1"), "x must be a number"),
+        (checks.real, ("x", [[1], [1, 2]]), "regular array"),
+        (checks.real, ("x", 1j), "x must be real"),
+        (checks.positive, ("x", [1, 0]), "above zero, not 0"),
+        (checks.non_negative, ("x", -2), "zero or more, not -2"),
+        (checks.single, ("x", np.ones(2)), "single number"),
+        (checks.count, ("n", True), "whole number"),
+        (checks.count, ("n", 2.5), "not 2.5"),
+        (checks.choice, ("method", "NUFT", ["nufft", "direct"]), "did you mean 'nufft'"),
+        (checks.weights, (np.ones((2, 3)), 6), r"reshape\(6\)"),
+        (checks.weights, ([1, np.nan],), r"weights\[1\] is nan"),
+        (checks.radiating, (np.array([[1, 0], [0, 0]]),), "all zero"),
     ],
 )
 def test_messages_name_the_argument_and_the_fault(check, arguments, message):

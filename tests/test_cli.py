@@ -8,7 +8,8 @@ from pathlib import Path
 
 import pytest
 
-from jaxarray import __version__, _progress
+from jaxarray import __version__
+from jaxarray._core import progress
 from jaxarray.cli import _terminal, main
 from jaxarray.errors import ConvergenceError
 
@@ -128,7 +129,7 @@ def test_progress_is_drawn_on_a_terminal(monkeypatch):
     monkeypatch.setenv("TERM", "xterm")
     monkeypatch.setattr(sys, "stderr", terminal := Terminal())
     with _terminal.progress_bars():
-        _progress.report("Summing [/x]", 1, 4)
+        progress.report("Summing [/x]", 1, 4)
     assert "Summing [/x]" in terminal.getvalue() and "25%" in terminal.getvalue()
 
 

@@ -4,7 +4,15 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from jaxarray._grids import UV, Directions, ThetaPhi, angles_of, check_grid, tangent_vectors, unit_vectors
+from jaxarray._core.grids import (
+    UV,
+    Directions,
+    ThetaPhi,
+    angles_of,
+    check_grid,
+    tangent_vectors,
+    unit_vectors,
+)
 from jaxarray.errors import InputError
 from tests.reference import directions
 

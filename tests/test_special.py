@@ -3,7 +3,7 @@ import mpmath
 import numpy as np
 import pytest
 
-from jaxarray._special.elementary import cos_sin_turns, phasor, power, safe_sqrt, sinc
+from jaxarray._core.elementary import cos_sin_turns, phasor, power, safe_sqrt, sinc
 
 
 @pytest.mark.parametrize("dtype", [np.float32, np.float64])

@@ -12,7 +12,7 @@ from pydantic.fields import FieldInfo
 from jaxarray._studies import kinds, schema, units
 from jaxarray._studies.config import ArrayConfig, StudyConfig
 from jaxarray._studies.schema import Section
-from jaxarray._studies.sweep_plan import SweepOptions
+from jaxarray._studies.sweep.plan import SweepOptions
 
 PAGE = Path(__file__).resolve().parent.parent / "docs" / "config.md"
 

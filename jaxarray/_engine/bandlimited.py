@@ -5,8 +5,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from jaxarray._arrays import Array, namespace
-from jaxarray._special.elementary import phasor
+from jaxarray._core.arrays import Array, namespace
+from jaxarray._core.elementary import phasor
 
 
 def degree(growth: Callable[[np.ndarray], np.ndarray], tol: float) -> int:

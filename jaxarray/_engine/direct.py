@@ -7,10 +7,10 @@ import jax
 import jax.numpy as jnp
 from jax import lax
 
+from jaxarray._core.elementary import quick_cos_turns
 from jaxarray._engine import costs
 from jaxarray._engine.blocks import added, fold_blocks, map_blocks, planes, product
 from jaxarray._engine.plan import Geometry, Offer, Problem
-from jaxarray._special.elementary import quick_cos_turns
 
 _TILE = 1 << 18
 _MOST_SOURCES = 4096

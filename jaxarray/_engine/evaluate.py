@@ -9,12 +9,12 @@ import jax.numpy as jnp
 import numpy as np
 from jax import lax
 
-from jaxarray._arrays import Array, complex_dtype, is_traced, real_dtype
+from jaxarray._core.arrays import Array, complex_dtype, is_traced, real_dtype
+from jaxarray._core.elementary import phasor
+from jaxarray._core.grids import UV, Grid, ThetaPhi, Vectors
+from jaxarray._core.layout import Bounds, Layout
 from jaxarray._engine import planner, primitive, sorting
 from jaxarray._engine.plan import Geometry, Method, Problem
-from jaxarray._grids import UV, Grid, ThetaPhi, Vectors
-from jaxarray._special.elementary import phasor
-from jaxarray.geometry._layout import Bounds, Layout
 
 _DEFAULT_TOL = {4: 1e-5, 8: 1e-9}
 

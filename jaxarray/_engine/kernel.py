@@ -16,8 +16,8 @@ import jax.numpy as jnp
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from jaxarray._arrays import Array, namespace
-from jaxarray._special.elementary import horner
+from jaxarray._core.arrays import Array, namespace
+from jaxarray._core.elementary import horner
 
 _WIDEST = 16
 

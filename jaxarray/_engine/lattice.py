@@ -6,8 +6,8 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from jaxarray._arrays import Array
-from jaxarray.geometry._layout import Lattice
+from jaxarray._core.arrays import Array
+from jaxarray._core.layout import Lattice
 
 
 class Sites(NamedTuple):

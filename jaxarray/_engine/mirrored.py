@@ -10,10 +10,10 @@ import jax.numpy as jnp
 import numpy as np
 from jax import lax
 
+from jaxarray._core.elementary import cos_sin_turns
 from jaxarray._engine import costs
 from jaxarray._engine.blocks import fold_blocks, product
 from jaxarray._engine.lattice import Sites
-from jaxarray._special.elementary import cos_sin_turns
 
 _BLOCK = 1024
 

@@ -14,7 +14,9 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from jaxarray._arrays import Array
+from jaxarray._core.arrays import Array
+from jaxarray._core.elementary import phasor
+from jaxarray._core.grids import UV
 from jaxarray._engine import costs, kernel, stencil
 from jaxarray._engine.blocks import added, map_rows, take_rows
 from jaxarray._engine.kernel import Kernel
@@ -22,8 +24,6 @@ from jaxarray._engine.lattice import Sites
 from jaxarray._engine.plan import Geometry, Offer, Problem
 from jaxarray._engine.sorting import Sorted, Window, is_worth_sorting
 from jaxarray._engine.transform import Axis, fast_length, growth, to_cells
-from jaxarray._grids import UV
-from jaxarray._special.elementary import phasor
 
 _MOST_CELLS = 1 << 27
 Designer = Callable[[float, float], Kernel]

@@ -8,8 +8,8 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from jaxarray._grids import Grid
-from jaxarray.geometry._layout import Lattice
+from jaxarray._core.grids import Grid
+from jaxarray._core.layout import Lattice
 
 
 class Geometry(NamedTuple):

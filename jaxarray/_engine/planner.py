@@ -12,10 +12,10 @@ import jax.numpy as jnp
 import numpy as np
 from jax import lax
 
-from jaxarray._arrays import Array, is_traced
+from jaxarray._core.arrays import Array, is_traced
+from jaxarray._core.grids import UV, ThetaPhi, Vectors
 from jaxarray._engine import direct, nufft, resample, separable
 from jaxarray._engine.plan import Geometry, Method, Offer, Problem, cheapest
-from jaxarray._grids import UV, ThetaPhi, Vectors
 from jaxarray.errors import InputError
 
 METHODS: dict[str, Callable[[Problem], Offer | None]] = {

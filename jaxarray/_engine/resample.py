@@ -16,13 +16,13 @@ import jax.numpy as jnp
 import numpy as np
 from jax import lax
 
-from jaxarray._arrays import Array, is_traced, namespace
+from jaxarray._core.arrays import Array, is_traced, namespace
+from jaxarray._core.elementary import cos_sin_degrees
+from jaxarray._core.grids import ThetaPhi
 from jaxarray._engine import bandlimited, costs, direct, kernel, mirrored, nufft, separable
 from jaxarray._engine.blocks import added, map_rows, product, take_rows
 from jaxarray._engine.lattice import Sites
 from jaxarray._engine.plan import Geometry, Method, Offer, Problem, cheapest
-from jaxarray._grids import ThetaPhi
-from jaxarray._special.elementary import cos_sin_degrees
 
 _OVERSAMPLING = 1.5
 _MOST_ENTRIES = 1 << 25

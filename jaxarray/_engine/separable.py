@@ -9,13 +9,13 @@ from dataclasses import dataclass
 import jax
 import jax.numpy as jnp
 
+from jaxarray._core.elementary import phasor
+from jaxarray._core.grids import UV
 from jaxarray._engine import costs
 from jaxarray._engine.blocks import fold_blocks, map_blocks, map_rows, product
 from jaxarray._engine.direct import exponential_sum, sum_cost
 from jaxarray._engine.lattice import Sites
 from jaxarray._engine.plan import Geometry, Offer, Problem
-from jaxarray._grids import UV
-from jaxarray._special.elementary import phasor
 
 Axes = tuple[jax.Array, jax.Array]
 _TILE = 1 << 17

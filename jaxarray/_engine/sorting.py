@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jaxarray._arrays import Array, is_traced
-from jaxarray._grids import Directions, Grid
+from jaxarray._core.arrays import Array, is_traced
+from jaxarray._core.grids import Directions, Grid
 
 
 class Window(NamedTuple):

@@ -7,10 +7,10 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
+from jaxarray._core.elementary import cos_sin_turns, phasor
 from jaxarray._engine import costs
 from jaxarray._engine.blocks import added
 from jaxarray._engine.kernel import Kernel
-from jaxarray._special.elementary import cos_sin_turns, phasor
 
 
 def fast_length(least: float) -> int:

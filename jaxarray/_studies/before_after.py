@@ -8,17 +8,17 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from jaxarray import plots
-from jaxarray._grids import UV, Grid, Vectors, unit_vectors
+from jaxarray._beam.symmetry import ZENITH, across, on_circle
+from jaxarray._core.grids import UV, Grid, Vectors, unit_vectors
+from jaxarray._core.units import SPEED_OF_LIGHT
 from jaxarray._studies.units import Scale, format_frequency
-from jaxarray._units import SPEED_OF_LIGHT
-from jaxarray.analysis._symmetry import ZENITH, across, on_circle
 from jaxarray.geometry import AntennaArray, steer
-from jaxarray.optimize._goals_hardware import OtherWay
+from jaxarray.optimize import Check, Scan, Solution
+from jaxarray.optimize._goals.hardware import OtherWay
 from jaxarray.optimize._loss import FREE
 from jaxarray.optimize._parts import Figure as FigureOfMerit
-from jaxarray.optimize._parts import Limit, Scan
+from jaxarray.optimize._parts import Limit
 from jaxarray.optimize._peaks import ceiling
-from jaxarray.optimize._result import Check, Solution
 from jaxarray.optimize._space import Space
 from jaxarray.plots._levels import Beam
 

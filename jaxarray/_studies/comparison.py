@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from jaxarray import _fields, plots, synthesis
-from jaxarray._grids import Directions
+from jaxarray import _response, plots, synthesis
+from jaxarray._core.grids import Directions
 from jaxarray._studies.config import ArrayConfig
 from jaxarray._studies.line import uniform_line
 from jaxarray._studies.outcome import Outcome
@@ -48,7 +48,7 @@ def compared_outcome(
         grid = Directions(np.append(theta, config.beam.theta or 0), phis)
         levels, ceilings = {}, []
         for label, weights in sets.items():
-            field = np.abs(np.asarray(_fields.array_factor(array, weights, grid, wavelength=wavelength)))
+            field = np.abs(np.asarray(_response.array_factor(array, weights, grid, wavelength=wavelength)))
             levels[label] = 20 * np.log10(np.maximum(field[:-1] / field.max(), 1e-15))
             ceilings.append(20 * np.log10(np.sqrt(array.size) * np.linalg.norm(weights) / field.max()))
         marks, upper = [], np.full_like(theta, np.nan)

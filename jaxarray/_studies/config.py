@@ -8,14 +8,14 @@ from pydantic import Field, PrivateAttr, model_validator
 
 from jaxarray._studies.schema import KeyFault, Section, located
 from jaxarray._studies.sections.analysis import Analysis
-from jaxarray._studies.sections.array import ArraySection
-from jaxarray._studies.sections.array_conformal import CONFORMAL_KINDS
+from jaxarray._studies.sections.array.conformal import CONFORMAL_KINDS
+from jaxarray._studies.sections.array.kinds import ArraySection
 from jaxarray._studies.sections.beam import Beam
-from jaxarray._studies.sections.element import ElementSection, Isotropic
+from jaxarray._studies.sections.element.kinds import ElementSection, Isotropic
 from jaxarray._studies.sections.engine import Engine
 from jaxarray._studies.sections.grid import GridSection, ThetaPhiGrid
 from jaxarray._studies.sections.output import Output
-from jaxarray._studies.sweep_plan import Plan
+from jaxarray._studies.sweep.plan import Plan
 from jaxarray._studies.units import Frequency, Scale
 from jaxarray.errors import InputError
 from jaxarray.geometry import AntennaArray

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from jaxarray import _fields, plots
-from jaxarray._arrays import ArrayLike
-from jaxarray._grids import Directions
+from jaxarray import _response, plots
+from jaxarray._core.arrays import ArrayLike
+from jaxarray._core.grids import Directions
 from jaxarray._studies.config import ArrayConfig
 from jaxarray._studies.outcome import Outcome
 from jaxarray._studies.standard import standard_outcome
@@ -35,7 +35,7 @@ class Line:
         """The array factor at ``theta`` and φ = 0, in dB below its peak there."""
         grid = Directions(self.theta, 0)
         field = np.abs(
-            np.asarray(_fields.array_factor(self.array, weights, grid, wavelength=self.wavelength))
+            np.asarray(_response.array_factor(self.array, weights, grid, wavelength=self.wavelength))
         )
         return 20 * np.log10(np.maximum(field / field.max(), 1e-15))
 

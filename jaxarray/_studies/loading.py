@@ -11,9 +11,10 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from jaxarray._studies import kinds, sweep_plan
+from jaxarray._studies import kinds
 from jaxarray._studies.config import StudyConfig, Sweep
 from jaxarray._studies.schema import KeyFault, UnknownKey, pick
+from jaxarray._studies.sweep import plan as sweep_plan
 from jaxarray.errors import InputError
 from jaxarray.io._text import decode
 

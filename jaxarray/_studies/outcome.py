@@ -9,11 +9,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from jaxarray import _devices, io
-from jaxarray._fields import Field
-from jaxarray._grids import Grid
+from jaxarray import io
+from jaxarray._core import devices
+from jaxarray._core.grids import Grid
+from jaxarray._response.fields import Field
 from jaxarray.geometry import AntennaArray
-from jaxarray.io._stream import PatternJob
+from jaxarray.io._stream.job import PatternJob
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -66,7 +67,7 @@ class Pattern:
             self.job.stream(path, kept_at=staging.partial_for(path))
             return
         field = self.field
-        if _devices.is_leader():
+        if devices.is_leader():
             io.write_pattern(path, field, self.grid, attributes=self.attributes, extra=self.extra)
 
 

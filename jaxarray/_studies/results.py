@@ -17,8 +17,8 @@ import numpy as np
 from rich.console import Console
 from rich.table import Table as RichTable
 
-from jaxarray._arrays import real_dtype
-from jaxarray._files import existing_file
+from jaxarray._core.arrays import real_dtype
+from jaxarray._core.files import existing_file
 from jaxarray._studies import stored
 from jaxarray._studies.outcome import Outcome, Table
 from jaxarray._version import __version__

@@ -9,11 +9,13 @@ from io import BytesIO
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from jaxarray import _devices, _progress, io, plots
-from jaxarray._studies import exports, kinds, report, results, resuming, staging, stored, sweep
+from jaxarray import io, plots
+from jaxarray._core import devices, progress
+from jaxarray._studies import exports, kinds, report, results, resuming, staging, stored
 from jaxarray._studies.config import StudyConfig
 from jaxarray._studies.outcome import Outcome, Pattern
 from jaxarray._studies.sections.output import Output
+from jaxarray._studies.sweep import run as sweep
 from jaxarray.errors import JaxarrayWarning
 
 if TYPE_CHECKING:
@@ -108,25 +110,25 @@ def run(
 
     Of several processes all compute, and only the leader writes.
     """
-    directory = Path(out) if out is not None and _devices.is_leader() else None
+    directory = Path(out) if out is not None and devices.is_leader() else None
     if directory is not None:
         staging.check_writable(directory)
     with collecting_warnings(on_warning) as doubts, resuming.beside(directory):
-        _progress.report("Running the study", 0, 2)
+        progress.report("Running the study", 0, 2)
         outcome = _outcome(config)
-        _progress.report("Running the study", 1, 2)
+        progress.report("Running the study", 1, 2)
         wanted = config.output.pattern or not exports.OF_PATTERN.isdisjoint(config.output.exports)
         pattern = outcome.pattern() if out is not None and wanted and outcome.pattern else None
-        _progress.report("Running the study", 2, 2)
+        progress.report("Running the study", 2, 2)
         record = _record(config, outcome, pattern) | {"warnings": doubts}
         if directory is not None:
             writers = _writers(outcome, pattern, config.output, record)
             record["files"] = list(writers)
             with staging.replacing(directory, record["files"]) as stage:
                 for done, (name, write) in enumerate(writers.items()):
-                    _progress.report("Writing the results", done, len(writers))
+                    progress.report("Writing the results", done, len(writers))
                     write(stage / name)
-            _progress.report("Writing the results", len(writers), len(writers))
+            progress.report("Writing the results", len(writers), len(writers))
         elif out is not None and pattern is not None and config.output.pattern:
             pattern.write(Path(out, "pattern.nc"))  # a share of the work; only the leader opens the file
     return results.Results(record, directory, outcome, directory and directory.absolute() / staging.INDEX)

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from jaxarray import _fields, analysis, plots
-from jaxarray._arrays import ArrayLike
-from jaxarray._grids import Directions, Grid
+from jaxarray import _response, analysis, plots
+from jaxarray._core.arrays import ArrayLike
+from jaxarray._core.grids import Directions, Grid
 from jaxarray._studies import exports, limits, standard_element
 from jaxarray._studies.config import ArrayConfig
 from jaxarray._studies.outcome import Outcome, Pattern
@@ -17,7 +17,7 @@ from jaxarray._studies.schema import located
 from jaxarray._studies.sections.grid import Coverage
 from jaxarray._studies.units import format_frequency
 from jaxarray.geometry import AntennaArray
-from jaxarray.io._stream import PatternJob
+from jaxarray.io._stream.job import PatternJob
 
 _FLOOR_DBI = -300.0
 _GENERAL_ROWS = (
@@ -70,7 +70,7 @@ def _pattern(
         if method == "auto":
             tiles = job.tiles()
             typical = tiles[len(tiles) // 2].grid if Pattern(job, method).is_large else grid
-            method = _fields.choose_method(array, typical, wavelength=scale.wavelength, tol=tol)
+            method = _response.choose_method(array, typical, wavelength=scale.wavelength, tol=tol)
         if method == "direct":
             terms = array.size * directions
             limits.check(
@@ -101,7 +101,7 @@ class _Directivity:
     at_peak: float
     half_space: bool
 
-    def __call__(self, field: _fields.Field, grid: Grid) -> dict[str, np.ndarray]:
+    def __call__(self, field: _response.Field, grid: Grid) -> dict[str, np.ndarray]:
         with np.errstate(divide="ignore"):
             directivity = self.peak_dbi + 20 * np.log10(_magnitude(field) / self.at_peak)
         if self.half_space:
@@ -128,7 +128,7 @@ def _check_exports(config: ArrayConfig, array: AntennaArray) -> None:
             array.element._require(need, f"{kind!r} in output.exports")
 
 
-def _magnitude(field: _fields.Field) -> np.ndarray:
+def _magnitude(field: _response.Field) -> np.ndarray:
     return np.hypot(np.abs(np.asarray(field.e_theta)), np.abs(np.asarray(field.e_phi)))
 
 

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from jaxarray import _fields, analysis, elements
-from jaxarray._grids import Directions
+from jaxarray import _response, analysis, elements
+from jaxarray._core.grids import Directions
 from jaxarray.analysis._gain import isotropic_levels
 from jaxarray.analysis._polarization import co_and_cross
 from jaxarray.errors import InputError
@@ -63,7 +63,7 @@ def polarization(
     metrics: dict[str, Any] = dict.fromkeys(["axial_ratio_db", "co_polarization", "cross_polar_db"])
     if refusal(array, "phase", "polarization"):
         return metrics, [("Polarization", "unknown: the element's table holds power only")]
-    field = _fields.pattern(array, weights, Directions(*beam), wavelength=wavelength, method="direct")
+    field = _response.pattern(array, weights, Directions(*beam), wavelength=wavelength, method="direct")
     parts = np.asarray(field.e_theta), np.asarray(field.e_phi)
     if not np.abs(parts).max() > 0:
         return metrics, []

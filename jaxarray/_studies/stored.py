@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
-from jaxarray._files import PathLike, as_path, check_version, existing_file
+from jaxarray._core.files import PathLike, as_path, check_version, existing_file
 from jaxarray.errors import InputError
 
 FORMAT = "jaxarray-results"

@@ -9,8 +9,8 @@ from typing import Annotated, Any, TypeAlias
 
 from pydantic import BeforeValidator, PlainSerializer, PlainValidator, WithJsonSchema
 
+from jaxarray._core.units import HERTZ, LENGTH_SPELLINGS, METRES, SPEED_OF_LIGHT
 from jaxarray._studies.schema import suggest
-from jaxarray._units import HERTZ, LENGTH_SPELLINGS, METRES, SPEED_OF_LIGHT
 from jaxarray.errors import InputError
 
 WAVELENGTHS = "wavelengths"

@@ -1,13 +1,13 @@
 """Figures of merit. None depends on a grid of the user's."""
 
+from jaxarray._beam.results import Cut, Difference, Lobe, Metrics
+from jaxarray._response.power.radiated import radiated_power
 from jaxarray.analysis._analyze import analyze
 from jaxarray.analysis._cuts import beam_cuts
 from jaxarray.analysis._directivity import beam_solid_angle, directivity
 from jaxarray.analysis._gain import gain, realized_gain
 from jaxarray.analysis._polarization import axial_ratio_db, circular, ludwig3
 from jaxarray.analysis._polarization_level import CrossPolar, cross_polar
-from jaxarray.analysis._radiated_power import radiated_power
-from jaxarray.analysis._results import Cut, Difference, Lobe, Metrics
 
 __all__ = [
     "CrossPolar",

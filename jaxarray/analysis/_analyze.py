@@ -4,18 +4,18 @@ import math
 
 import numpy as np
 
-from jaxarray import _checks
-from jaxarray._arrays import ArrayLike
-from jaxarray._grids import unit_vectors
-from jaxarray.analysis._array_pattern import ArrayPattern
-from jaxarray.analysis._climb import climb
-from jaxarray.analysis._difference import find_twin
-from jaxarray.analysis._individual_pattern import pattern_of
-from jaxarray.analysis._lobes import find_lobes
-from jaxarray.analysis._main_lobe import find_edges, headings, main_lobe_power
-from jaxarray.analysis._maxima import Beam, Maxima, find_beam
-from jaxarray.analysis._pattern import PowerPattern
-from jaxarray.analysis._results import Metrics
+from jaxarray._beam.array_pattern import ArrayPattern
+from jaxarray._beam.climb import climb
+from jaxarray._beam.difference import find_twin
+from jaxarray._beam.individual_pattern import pattern_of
+from jaxarray._beam.lobes import find_lobes
+from jaxarray._beam.main_lobe import find_edges, headings, main_lobe_power
+from jaxarray._beam.maxima import Beam, Maxima, find_beam
+from jaxarray._beam.pattern import PowerPattern
+from jaxarray._beam.results import Metrics
+from jaxarray._core import checks
+from jaxarray._core.arrays import ArrayLike
+from jaxarray._core.grids import unit_vectors
 from jaxarray.errors import InputError
 from jaxarray.geometry import AntennaArray
 
@@ -27,7 +27,7 @@ def check_near(pattern: PowerPattern, near: ArrayLike | None) -> np.ndarray | No
     """The visible direction that a pair of angles names."""
     if near is None:
         return None
-    angles = _checks.real("near", near)
+    angles = checks.real("near", near)
     if angles.shape != (2,):
         raise InputError(f"near must be a pair (theta, phi) in degrees, not {near!r}")
     vector = unit_vectors(angles[0], angles[1])

@@ -7,14 +7,16 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from jaxarray import _checks, _fields
-from jaxarray._arrays import Array, ArrayLike, is_traced, namespace, real_dtype
-from jaxarray._grids import Directions, Vectors, unit_vectors
-from jaxarray._special.elementary import phasor, power
-from jaxarray.analysis._radiated_power import checked_power
+from jaxarray import _response
+from jaxarray._core import checks
+from jaxarray._core.arrays import Array, ArrayLike, is_traced, namespace, real_dtype
+from jaxarray._core.elementary import phasor, power
+from jaxarray._core.grids import Directions, Vectors, unit_vectors
+from jaxarray._response.power.radiated import checked_power
 from jaxarray.elements import Element
-from jaxarray.elements._individual import Individual
-from jaxarray.geometry._array import AntennaArray, check_array
+from jaxarray.elements._shared import Individual
+from jaxarray.geometry import AntennaArray
+from jaxarray.geometry._shared import check_array
 
 # Up to this many terms, the field towards the given directions is one plain product.
 _MOST_TERMS = 2**21
@@ -49,10 +51,10 @@ def directivity(
     >>> round(float(directivity(linear(10), np.ones(10))), 6)
     10.0
     """
-    weights = _checks.radiating(_checks.weights(weights, check_array(array).size))
-    theta, phi = _checks.real("theta", theta), _checks.real("phi", phi)
-    wavelength = _checks.positive("wavelength", wavelength)
-    _checks.broadcast(
+    weights = checks.radiating(checks.weights(weights, check_array(array).size))
+    theta, phi = checks.real("theta", theta), checks.real("phi", phi)
+    wavelength = checks.positive("wavelength", wavelength)
+    checks.broadcast(
         weights=weights.shape[:-1], theta=theta.shape, phi=phi.shape, wavelength=wavelength.shape
     )
     weights = _compiled_if_traced(_normalise, weights)
@@ -121,7 +123,7 @@ def _factor(
     shape = np.broadcast_shapes(cases, weights.shape[:-1])
     sets = math.prod(np.broadcast_shapes(weights.shape[:-1], wavelength.shape))
     if math.prod(cases) > 1 and math.prod(shape) * array.size > _MOST_TERMS and sets == 1:
-        factor = _fields.array_factor(array, weights.reshape(-1), grid, wavelength=wavelength.reshape(()))
+        factor = _response.array_factor(array, weights.reshape(-1), grid, wavelength=wavelength.reshape(()))
         return factor.reshape(shape)
     if is_traced(array.positions):
         return _sum_in_blocks(array.positions - array.positions[:1], weights, towards, wavelength)
@@ -142,12 +144,12 @@ def _individual_power(array: AntennaArray, weights: Array, towards: Array, wavel
     shape = np.broadcast_shapes(weights.shape[:-1], towards.shape[:-1], wavelength.shape)
     if weights.size == array.size and wavelength.size == 1:
         grid = Vectors(towards.reshape(-1, 3))
-        return _fields.power_pattern(array, weights.ravel(), grid, wavelength=wavelength.reshape(())).reshape(
-            shape
-        )
+        return _response.power_pattern(
+            array, weights.ravel(), grid, wavelength=wavelength.reshape(())
+        ).reshape(shape)
 
     def one(row: Array, vector: Array, length: Array) -> jax.Array:
-        return _fields.power_pattern(array, row, Vectors(vector[None]), wavelength=length)
+        return _response.power_pattern(array, row, Vectors(vector[None]), wavelength=length)
 
     rows, vectors = (
         jnp.broadcast_to(part, (*shape, part.shape[-1])).reshape(-1, part.shape[-1])

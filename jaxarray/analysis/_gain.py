@@ -6,17 +6,17 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from jaxarray import _checks
-from jaxarray._arrays import Array, ArrayLike, namespace, real_dtype
-from jaxarray._grids import Directions, unit_vectors
-from jaxarray._special.elementary import power
+from jaxarray._core import checks
+from jaxarray._core.arrays import Array, ArrayLike, namespace, real_dtype
+from jaxarray._core.elementary import power
+from jaxarray._core.grids import Directions, unit_vectors
+from jaxarray._response.power.quadrature import sphere_rule
 from jaxarray.analysis._directivity import _compiled_if_traced, _element_power, _factor, _individual_power
-from jaxarray.analysis._quadrature import sphere_rule
-from jaxarray.elements import Element
-from jaxarray.elements._individual import Embedded, Individual, Oriented
-from jaxarray.elements._tabulated import Tabulated
+from jaxarray.elements import Element, Tabulated
+from jaxarray.elements._shared import Embedded, Individual, Oriented
 from jaxarray.errors import InputError
-from jaxarray.geometry._array import AntennaArray, check_array
+from jaxarray.geometry import AntennaArray
+from jaxarray.geometry._shared import check_array
 
 # |rE|² of an isotropic source of 1 W, with peak amplitudes: η/2π.
 _VOLTS_SQUARED_PER_WATT = 376.730313668 / math.tau
@@ -67,10 +67,10 @@ def _gain(
     wavelength: ArrayLike,
     realized: bool,
 ) -> jax.Array:
-    weights = _checks.radiating(_checks.weights(weights, check_array(array).size))
-    theta, phi = _checks.real("theta", theta), _checks.real("phi", phi)
-    wavelength = _checks.positive("wavelength", wavelength)
-    _checks.broadcast(
+    weights = checks.radiating(checks.weights(weights, check_array(array).size))
+    theta, phi = checks.real("theta", theta), checks.real("phi", phi)
+    wavelength = checks.positive("wavelength", wavelength)
+    checks.broadcast(
         weights=weights.shape[:-1], theta=theta.shape, phi=phi.shape, wavelength=wavelength.shape
     )
     levels = isotropic_levels(array, realized)

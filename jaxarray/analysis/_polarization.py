@@ -6,11 +6,11 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from jaxarray import _checks
-from jaxarray._arrays import Array, ArrayLike, namespace
-from jaxarray._fields import Field
-from jaxarray._grids import Grid, check_grid
-from jaxarray._special.elementary import cos_sin_degrees, power, safe_sqrt
+from jaxarray._core import checks
+from jaxarray._core.arrays import Array, ArrayLike, namespace
+from jaxarray._core.elementary import cos_sin_degrees, power, safe_sqrt
+from jaxarray._core.grids import Grid, check_grid
+from jaxarray._response.fields import Field
 from jaxarray.errors import InputError
 
 
@@ -54,7 +54,7 @@ def ludwig3(field: Field, grid: Grid, reference: ArrayLike = 0) -> tuple[jax.Arr
     >>> [round(abs(complex(part)), 6) for part in ludwig3(field, grid)]
     [0.5, 0.5]
     """
-    return _on_grid(field, grid, _checks.single("reference", _checks.real("reference", reference)))
+    return _on_grid(field, grid, checks.single("reference", checks.real("reference", reference)))
 
 
 def circular(field: Field, grid: Grid) -> tuple[jax.Array, jax.Array]:

@@ -6,22 +6,24 @@ from dataclasses import dataclass
 import jax
 import numpy as np
 
-from jaxarray import _checks, _fields
-from jaxarray._arrays import Array, ArrayLike, pytree, static
-from jaxarray._grids import Grid, angles_of, tangent_vectors
-from jaxarray._report import Report
-from jaxarray._special.elementary import power
+from jaxarray import _response
+from jaxarray._beam.array_pattern import ArrayPattern
+from jaxarray._beam.host_sums import phasors
+from jaxarray._beam.individual_pattern import IndividualPattern
+from jaxarray._beam.maxima import Maxima, find_beam
+from jaxarray._beam.results import LOWEST_LEVEL_DB, Lobe, _direction, _fixed
+from jaxarray._core import checks
+from jaxarray._core.arrays import Array, ArrayLike, pytree, static
+from jaxarray._core.elementary import power
+from jaxarray._core.grids import Grid, angles_of, tangent_vectors
+from jaxarray._core.report import Report
 from jaxarray.analysis._analyze import check_near
-from jaxarray.analysis._array_pattern import ArrayPattern
-from jaxarray.analysis._host_sums import phasors
-from jaxarray.analysis._individual_pattern import IndividualPattern
-from jaxarray.analysis._maxima import Maxima, find_beam
 from jaxarray.analysis._polarization import co_and_cross
-from jaxarray.analysis._results import LOWEST_LEVEL_DB, Lobe, _direction, _fixed
-from jaxarray.elements._element import Element, ludwig3_x
-from jaxarray.elements._individual import Individual
+from jaxarray.elements import Element
+from jaxarray.elements._shared import Individual, ludwig3_x
 from jaxarray.errors import InputError
-from jaxarray.geometry._array import AntennaArray, check_array
+from jaxarray.geometry import AntennaArray
+from jaxarray.geometry._shared import check_array
 
 # A smaller share of the power in a direction is the rounding of the projection.
 _LEAST_SHARE = 1e-24
@@ -108,7 +110,7 @@ class _FilteredSum(IndividualPattern):
 
     def _by_engine(self, grid: Grid) -> np.ndarray:
         with jax.enable_x64(True):
-            field = _fields.pattern(self.array, self.weights, grid, wavelength=self.wavelength)
+            field = _response.pattern(self.array, self.weights, grid, wavelength=self.wavelength)
         e_theta, e_phi = np.asarray(field.e_theta), np.asarray(field.e_phi)
         return power(self.part.of_components(e_theta, e_phi, grid.angles()[1]))
 
@@ -155,9 +157,9 @@ def cross_polar(
     check_array(array).element._require("phase", "the cross-polar level")
     array.element._require("sphere", "the cross-polar level")
     if isinstance(reference, str):
-        reference = _checks.choice("reference", reference, ("right", "left"))
+        reference = checks.choice("reference", reference, ("right", "left"))
     else:
-        reference = float(_checks.single("reference", _checks.real("reference", reference)))
+        reference = float(checks.single("reference", checks.real("reference", reference)))
     co, cross = (
         _maxima_of(_Part(reference, is_cross), array, weights, wavelength, half_space)
         for is_cross in (False, True)

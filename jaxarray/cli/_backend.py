@@ -10,7 +10,7 @@ from typing import Any
 
 import jax
 
-from jaxarray import _devices
+from jaxarray._core import devices as _devices
 from jaxarray.errors import InputError
 
 _MOST_CPU_DEVICES = 256

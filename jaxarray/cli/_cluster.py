@@ -11,7 +11,7 @@ from typing import NamedTuple, NoReturn
 
 import jax
 
-from jaxarray import _devices
+from jaxarray._core import devices
 from jaxarray.cli._terminal import plain_failures
 from jaxarray.errors import InputError, JaxarrayError
 
@@ -143,8 +143,8 @@ def _exit(code: int) -> NoReturn:
 
 def _finish(place: Place, failure: BaseException | None) -> None:
     """Wait for the others, and raise a failure in the one process that is to report it."""
-    _devices.post(f"end/{place.rank}", b"failed" if failure else b"done")
-    failed = [rank for rank in range(place.processes) if _devices.collect(f"end/{rank}") == b"failed"]
+    devices.post(f"end/{place.rank}", b"failed" if failure else b"done")
+    failed = [rank for rank in range(place.processes) if devices.collect(f"end/{rank}") == b"failed"]
     jax.distributed.shutdown()
     if failure is not None and failed[0] == place.rank:
         raise failure

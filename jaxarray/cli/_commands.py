@@ -80,7 +80,7 @@ def run(
     ] = False,
 ) -> None:
     """Run a study: print its figures, and write its data and plots."""
-    from jaxarray import _devices
+    from jaxarray._core import devices as _devices
     from jaxarray._studies import loading, results, runner
     from jaxarray.cli import _backend, _cluster
 
@@ -163,7 +163,8 @@ def inspect(
 ) -> None:
     """Say what a file holds, and plot it."""
     from jaxarray import plots
-    from jaxarray._studies import inspection, runner, units
+    from jaxarray._studies import runner, units
+    from jaxarray._studies.inspection import files as inspection
     from jaxarray.cli import _backend
 
     try:

@@ -8,7 +8,7 @@ import threading
 from collections.abc import Iterator
 from typing import NoReturn
 
-from jaxarray import _progress
+from jaxarray._core import progress as _progress
 from jaxarray.errors import ConvergenceError, JaxarrayError
 
 

@@ -8,15 +8,16 @@ from dataclasses import dataclass
 import jax.numpy as jnp
 import numpy as np
 
-from jaxarray import _checks
-from jaxarray._arrays import Array, ArrayLike, is_traced, namespace, pytree
-from jaxarray._report import Report
+from jaxarray._core import checks
+from jaxarray._core.arrays import Array, ArrayLike, is_traced, namespace, pytree
+from jaxarray._core.report import Report
 from jaxarray.coupling._dipoles import feed_ratio
 from jaxarray.coupling._scattering import Scattering, decibels
-from jaxarray.elements._dipole import Dipole
-from jaxarray.elements._individual import Embedded, Oriented
+from jaxarray.elements import Dipole
+from jaxarray.elements._shared import Embedded, Oriented
 from jaxarray.errors import InputError
-from jaxarray.geometry._array import AntennaArray, check_array
+from jaxarray.geometry import AntennaArray
+from jaxarray.geometry._shared import check_array
 
 
 @pytree
@@ -55,8 +56,8 @@ def _waves(weights: ArrayLike, scattering: Scattering) -> tuple[Array, Array, Ar
             f"scattering must be a Scattering, not {type(scattering).__name__}; "
             "use coupling.Scattering(s) or coupling.impedance_to_scattering(z)"
         )
-    a, s = _checks.weights(weights, scattering.ports), scattering.s
-    _checks.broadcast(weights=a.shape[:-1], scattering=s.shape[:-2])
+    a, s = checks.weights(weights, scattering.ports), scattering.s
+    checks.broadcast(weights=a.shape[:-1], scattering=s.shape[:-2])
     if is_traced(a, scattering):
         b = jnp.einsum("...mn,...n->...m", s, a, precision="highest")
     else:
@@ -86,7 +87,7 @@ def active_match(weights: ArrayLike, scattering: Scattering) -> ActiveMatch:
     [1.5, 1.5]
     """
     a, b, ohms = _waves(weights, scattering)
-    _checks.radiating(a)
+    checks.radiating(a)
     xp, driven = namespace(b), a != 0
     forward, back = xp.abs(a), xp.abs(b)
     return ActiveMatch(
@@ -122,10 +123,10 @@ def coupled_excitations(
         raise InputError(f"there are {scattering.ports} ports for {array.size} elements; give one for each")
     a, b, ohms = _waves(weights, scattering)
     currents = (a - b) / ohms**0.5
-    unit = _checks.positive("wavelength", wavelength)
+    unit = checks.positive("wavelength", wavelength)
     if not isinstance(element, Dipole):
         return currents
-    _checks.broadcast(weights=b.shape[:-1], wavelength=unit.shape)
+    checks.broadcast(weights=b.shape[:-1], wavelength=unit.shape)
     length = element.length / unit
     ratio = jnp.sin(np.pi * length) if is_traced(unit) else np.vectorize(feed_ratio)(length)
     currents, ratio = namespace(currents, ratio).broadcast_arrays(currents, ratio[..., None])

@@ -5,11 +5,12 @@ import warnings
 
 import numpy as np
 
-from jaxarray import _checks
-from jaxarray._arrays import ArrayLike, is_traced
-from jaxarray.elements._dipole import Dipole
+from jaxarray._core import checks
+from jaxarray._core.arrays import ArrayLike, is_traced
+from jaxarray.elements import Dipole
 from jaxarray.errors import InputError, JaxarrayWarning
-from jaxarray.geometry._array import AntennaArray, check_array
+from jaxarray.geometry import AntennaArray
+from jaxarray.geometry._shared import check_array
 
 FREE_SPACE_OHMS = 376.730313412
 # In wavelengths. On the axis the logarithms diverge, but their sum has settled long before this.
@@ -95,15 +96,15 @@ def dipole_impedance(
         raise InputError(f"the element must be elements.dipole(...), not {type(element).__name__}")
     if is_traced(array, radius, wavelength):
         raise InputError("dipole_impedance needs concrete values; call it outside jit, grad and vmap")
-    unit = float(_checks.single("wavelength", _checks.positive("wavelength", wavelength)))
+    unit = float(checks.single("wavelength", checks.positive("wavelength", wavelength)))
     radius = 1e-4 * element.length if radius is None else radius
-    radius = float(_checks.single("radius", _checks.positive("radius", radius)))
+    radius = float(checks.single("radius", checks.positive("radius", radius)))
     length = element.length / unit
     if radius > element.length / 20:
         raise InputError(f"radius is {radius:g}, but a thin wire's is at most 1/20 of its length")
     if length < _SHORTEST:
         raise InputError(f"the dipole is {length:g} wavelengths long; give at least {_SHORTEST:g}")
-    at_feed = _checks.choice("referred_to", referred_to, ("feed", "maximum")) == "feed"
+    at_feed = checks.choice("referred_to", referred_to, ("feed", "maximum")) == "feed"
     ratio = feed_ratio(length) if at_feed else 1.0
     if length > 0.5 and abs(ratio) < 0.5:
         message = f"a dipole of {length:g} wavelengths is fed near a null of current: its impedance is rough"

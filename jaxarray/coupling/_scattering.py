@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from jaxarray import _checks
-from jaxarray._arrays import Array, ArrayLike, is_traced, namespace, pytree
-from jaxarray._report import Report
+from jaxarray._core import checks
+from jaxarray._core.arrays import Array, ArrayLike, is_traced, namespace, pytree
+from jaxarray._core.report import Report
 from jaxarray.errors import InputError
 
 # Files round their frequencies, so the ends of a sweep get this much relative slack.
@@ -14,15 +14,15 @@ _SAME_FREQUENCY = 1e-6
 
 
 def _square(name: str, value: ArrayLike) -> Array:
-    matrix = _checks.weights(value, name=name)
+    matrix = checks.weights(value, name=name)
     if matrix.ndim < 2 or matrix.shape[-1] != matrix.shape[-2]:
         raise InputError(f"{name} must have shape (..., N, N), a row for each port, not {matrix.shape}")
     return matrix.astype(complex) if is_traced(matrix) else np.asarray(matrix, dtype=complex)
 
 
 def _per_port(reference: ArrayLike, matrix: Array) -> Array:
-    ohms, shape = _checks.positive("reference", reference), matrix.shape[:-1]
-    if _checks.broadcast(reference=ohms.shape, ports=shape) != shape:
+    ohms, shape = checks.positive("reference", reference), matrix.shape[:-1]
+    if checks.broadcast(reference=ohms.shape, ports=shape) != shape:
         raise InputError(f"reference must be one resistance or one for each port, not of shape {ohms.shape}")
     return namespace(ohms).broadcast_to(ohms, shape)
 
@@ -55,7 +55,7 @@ class Scattering(Report):
         self.__dict__.update(s=s, reference=_per_port(self.reference, s))
         if self.frequency is None:
             return
-        hertz = self.__dict__["frequency"] = _checks.non_negative("frequency", self.frequency)
+        hertz = self.__dict__["frequency"] = checks.non_negative("frequency", self.frequency)
         if hertz.ndim > 1 or hertz.shape != s.shape[:-2]:
             raise InputError(f"frequency must have a value for each matrix of s {s.shape}, not {hertz.shape}")
         if hertz.ndim and not is_traced(hertz) and (np.diff(hertz) <= 0).any():
@@ -68,7 +68,7 @@ class Scattering(Report):
 
     def at(self, frequency: float) -> "Scattering":
         """The matrix at one frequency in hertz, linear in real and imaginary parts between samples."""
-        wanted = float(_checks.single("frequency", _checks.non_negative("frequency", frequency)))
+        wanted = float(checks.single("frequency", checks.non_negative("frequency", frequency)))
         if self.frequency is None:
             raise InputError("these scattering parameters have no frequencies to choose from")
         known = np.atleast_1d(self.frequency)

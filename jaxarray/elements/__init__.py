@@ -8,8 +8,8 @@ from jaxarray.elements._grounded import crossed_slot, dipole_over_ground, slot
 from jaxarray.elements._individual import embedded, oriented
 from jaxarray.elements._patch import patch
 from jaxarray.elements._short_dipole import short_dipole
-from jaxarray.elements._tabulated import Tabulated, tabulated
-from jaxarray.elements._tabulated_cuts import from_cuts
+from jaxarray.elements._tabulated.cuts import from_cuts
+from jaxarray.elements._tabulated.element import Tabulated, tabulated
 from jaxarray.elements._three_gpp import three_gpp
 
 __all__ = [

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from jaxarray import _checks
-from jaxarray._arrays import Array, ArrayLike, namespace, pytree, static
+from jaxarray._core import checks
+from jaxarray._core.arrays import Array, ArrayLike, namespace, pytree, static
 from jaxarray.elements._element import Element, ludwig3_x
 from jaxarray.elements._parameters import fixed
 
@@ -31,7 +31,7 @@ class Cosine(Element):
     q: float = static(default=1.0)
 
     def __post_init__(self) -> None:
-        self.__dict__["q"] = float(fixed("q", _checks.single("q", _checks.non_negative("q", self.q))))
+        self.__dict__["q"] = float(fixed("q", checks.single("q", checks.non_negative("q", self.q))))
 
     def field(self, directions: Array, wavelength: ArrayLike = 1.0) -> Array:
         xp = namespace(directions)

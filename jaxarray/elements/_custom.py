@@ -11,10 +11,10 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from jaxarray import _checks
-from jaxarray._arrays import Array, ArrayLike, is_traced, namespace, pytree, static
-from jaxarray._grids import angles_of, tangent_vectors
-from jaxarray._special.elementary import cos_sin_degrees, power
+from jaxarray._core import checks
+from jaxarray._core.arrays import Array, ArrayLike, is_traced, namespace, pytree, static
+from jaxarray._core.elementary import cos_sin_degrees, power
+from jaxarray._core.grids import angles_of, tangent_vectors
 from jaxarray.elements._element import Element
 from jaxarray.errors import InputError, JaxarrayWarning
 
@@ -154,5 +154,5 @@ def custom(
     front_only = not samples[len(samples) // 2 :].any()
     if harmonics is None:
         harmonics = _estimate_harmonics(theta, samples, front_only)
-    degree = _checks.count("harmonics", harmonics, minimum=0)
+    degree = checks.count("harmonics", harmonics, minimum=0)
     return dataclasses.replace(element, front_only=front_only, degree=degree)

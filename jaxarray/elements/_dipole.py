@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from jaxarray import _checks
-from jaxarray._arrays import Array, ArrayLike, namespace, pytree, static
-from jaxarray._special.elementary import sinc
+from jaxarray._core import checks
+from jaxarray._core.arrays import Array, ArrayLike, namespace, pytree, static
+from jaxarray._core.elementary import sinc
 from jaxarray.elements._element import Element
 from jaxarray.elements._parameters import fixed
 from jaxarray.errors import InputError
@@ -17,8 +17,8 @@ _AXES = {"x": (1.0, 0.0, 0.0), "y": (0.0, 1.0, 0.0), "z": (0.0, 0.0, 1.0)}
 
 def _unit_axis(axis: ArrayLike) -> tuple[float, ...]:
     if isinstance(axis, str):
-        return _AXES[_checks.choice("axis", axis, _AXES)]
-    vector = fixed("axis", _checks.real("axis", axis))
+        return _AXES[checks.choice("axis", axis, _AXES)]
+    vector = fixed("axis", checks.real("axis", axis))
     if vector.shape != (3,) or not vector.any():
         raise InputError(f"axis must be 'x', 'y', 'z' or three numbers not all zero, not {vector.tolist()}")
     return tuple((vector / math.hypot(*vector)).tolist())
@@ -33,7 +33,7 @@ class Dipole(Element):
     axis: ArrayLike = static(default="x")
 
     def __post_init__(self) -> None:
-        length = fixed("length", _checks.single("length", _checks.positive("length", self.length)))
+        length = fixed("length", checks.single("length", checks.positive("length", self.length)))
         self.__dict__.update(length=float(length), axis=_unit_axis(self.axis))
 
     def field(self, directions: Array, wavelength: ArrayLike = 1.0) -> Array:

@@ -3,8 +3,8 @@
 import abc
 from dataclasses import dataclass
 
-from jaxarray._arrays import Array, ArrayLike, namespace, pytree
-from jaxarray._special.elementary import power
+from jaxarray._core.arrays import Array, ArrayLike, namespace, pytree
+from jaxarray._core.elementary import power
 
 
 class Element(abc.ABC):

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from jaxarray import _checks
-from jaxarray._arrays import Array, ArrayLike, namespace, pytree, static
-from jaxarray._special.elementary import phasor
+from jaxarray._core import checks
+from jaxarray._core.arrays import Array, ArrayLike, namespace, pytree, static
+from jaxarray._core.elementary import phasor
 from jaxarray.elements._dipole import Dipole
 from jaxarray.elements._element import Element
 from jaxarray.elements._parameters import fixed
@@ -17,8 +17,8 @@ from jaxarray.errors import InputError
 
 def dimension(name: str, value: ArrayLike, *, may_be_zero: bool = False) -> float:
     """One fixed length."""
-    check = _checks.non_negative if may_be_zero else _checks.positive
-    return float(fixed(name, _checks.single(name, check(name, value))))
+    check = checks.non_negative if may_be_zero else checks.positive
+    return float(fixed(name, checks.single(name, check(name, value))))
 
 
 class Grounded(Element):

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from jaxarray import _checks
-from jaxarray._arrays import Array, ArrayLike, digest, is_traced, namespace, pytree, static
+from jaxarray._core import checks
+from jaxarray._core.arrays import Array, ArrayLike, digest, is_traced, namespace, pytree, static
 from jaxarray.elements._element import Element
 from jaxarray.errors import InputError
 
@@ -174,7 +174,7 @@ def oriented(element: Element, rotations: ArrayLike) -> Element:
     """
     if is_traced(rotations):
         raise InputError("rotations fix the compiled code, so they cannot be traced")
-    matrices = _checks.real("rotations", rotations)
+    matrices = checks.real("rotations", rotations)
     if matrices.ndim != 3 or matrices.shape[1:] != (3, 3) or not len(matrices):
         raise InputError(f"rotations must have shape (N, 3, 3), not {matrices.shape}")
     errors = np.abs(matrices.transpose(0, 2, 1) @ matrices - np.eye(3)[None]).max(axis=(1, 2))
@@ -193,4 +193,4 @@ def embedded(patterns: Sequence[Element], *, phase_reference: str) -> Element:
     if not isinstance(patterns, Sequence) or not patterns:
         raise InputError(f"patterns must be a list with one element for each position, not {patterns!r}")
     checked = tuple(_check_single(f"patterns[{index}]", one) for index, one in enumerate(patterns))
-    return Embedded(checked, _checks.choice("phase_reference", phase_reference, ("element", "origin")))
+    return Embedded(checked, checks.choice("phase_reference", phase_reference, ("element", "origin")))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from jaxarray._arrays import Array, is_traced
+from jaxarray._core.arrays import Array, is_traced
 from jaxarray.errors import InputError
 
 

@@ -3,8 +3,8 @@
 import math
 from dataclasses import dataclass
 
-from jaxarray._arrays import Array, ArrayLike, namespace, pytree, static
-from jaxarray._special.elementary import cos_sin_turns, sinc
+from jaxarray._core.arrays import Array, ArrayLike, namespace, pytree, static
+from jaxarray._core.elementary import cos_sin_turns, sinc
 from jaxarray.elements._element import Element
 from jaxarray.elements._grounded import Grounded, dimension
 from jaxarray.errors import InputError

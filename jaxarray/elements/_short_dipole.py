@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from jaxarray._arrays import Array, ArrayLike, namespace, pytree, static
+from jaxarray._core.arrays import Array, ArrayLike, namespace, pytree, static
 from jaxarray.elements._dipole import _unit_axis
 from jaxarray.elements._element import Element
 

@@ -3,10 +3,10 @@
 import math
 from dataclasses import dataclass
 
-from jaxarray import _checks
-from jaxarray._arrays import Array, ArrayLike, namespace, pytree, static
-from jaxarray._grids import angles_of, tangent_vectors
-from jaxarray._special.elementary import safe_sqrt
+from jaxarray._core import checks
+from jaxarray._core.arrays import Array, ArrayLike, namespace, pytree, static
+from jaxarray._core.elementary import safe_sqrt
+from jaxarray._core.grids import angles_of, tangent_vectors
 from jaxarray.elements._element import Element
 from jaxarray.elements._parameters import fixed
 from jaxarray.elements._short_dipole import across_directions
@@ -76,6 +76,6 @@ def three_gpp(slant: float = 0, model: int = 2) -> Element:
     >>> (10 * np.log10(three_gpp().power(np.array([[0, 0, 1.0], [0, 0, -1.0]])))).round(6).tolist()
     [8.0, -22.0]
     """
-    if _checks.count("model", model) > 2:
+    if checks.count("model", model) > 2:
         raise InputError(f"model must be 1 or 2, not {model}")
-    return ThreeGpp(float(fixed("slant", _checks.single("slant", _checks.real("slant", slant)))), int(model))
+    return ThreeGpp(float(fixed("slant", checks.single("slant", checks.real("slant", slant)))), int(model))

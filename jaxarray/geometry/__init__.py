@@ -1,8 +1,8 @@
 """Where the elements are."""
 
 from jaxarray.geometry._array import AntennaArray, from_positions
-from jaxarray.geometry._conformal import arc, cone, cylinder, sphere
-from jaxarray.geometry._conformal_sectors import active_sector, normals
+from jaxarray.geometry._conformal.sectors import active_sector, normals
+from jaxarray.geometry._conformal.shapes import arc, cone, cylinder, sphere
 from jaxarray.geometry._lattices import hexagonal, linear, rectangular, triangular
 from jaxarray.geometry._masks import circular_mask, elliptical_mask, select
 from jaxarray.geometry._rings import concentric_rings, ring

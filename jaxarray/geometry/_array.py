@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from jaxarray import _checks
-from jaxarray._arrays import ArrayLike, is_traced, namespace, pytree, static
+from jaxarray._core import checks
+from jaxarray._core.arrays import ArrayLike, is_traced, namespace, pytree, static
+from jaxarray._core.layout import Bounds, Layout, check_bounds
 from jaxarray.elements import Element, isotropic
-from jaxarray.elements._individual import Individual
+from jaxarray.elements._shared import Individual
 from jaxarray.errors import InputError
-from jaxarray.geometry._layout import Bounds, Layout, check_bounds
 
 
 @pytree
@@ -32,7 +32,7 @@ class AntennaArray:
     bounds: Bounds | None = static(default=None)
 
     def __post_init__(self) -> None:
-        positions = _checks.real("positions", self.positions)
+        positions = checks.real("positions", self.positions)
         if positions.ndim != 2 or positions.shape[1] not in (2, 3) or not len(positions):
             transposed = positions.ndim == 2 and len(positions) in (2, 3)
             mend = "; transpose them" if transposed else ""
@@ -44,7 +44,7 @@ class AntennaArray:
                 f"element holds {self.element.size} patterns, but there are {len(positions)} positions"
             )
         if positions.shape[1] == 2:
-            positions = _checks.real("positions", namespace(positions).pad(positions, ((0, 0), (0, 1))))
+            positions = checks.real("positions", namespace(positions).pad(positions, ((0, 0), (0, 1))))
         self.__dict__["positions"] = positions
         if self.bounds is not None:
             self.__dict__["bounds"] = check_bounds(self.bounds)

@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from jaxarray import _checks
-from jaxarray._arrays import Array, ArrayLike
+from jaxarray._core import checks
+from jaxarray._core.arrays import Array, ArrayLike
+from jaxarray._core.sizes import check_count, check_shape, check_total, length_pair
 from jaxarray.elements import Element
 from jaxarray.geometry._array import AntennaArray, from_positions
-from jaxarray.geometry._sizes import check_count, check_shape, check_total, length_pair
 
 _EQUILATERAL_ROW_PITCH = math.sqrt(3) / 2
 
@@ -23,7 +23,7 @@ def _centred(sites: np.ndarray, pitches: Array, element: Element | None) -> Ante
 
 
 def _single_spacing(spacing: ArrayLike) -> Array:
-    return _checks.single("spacing", _checks.positive("spacing", spacing))
+    return checks.single("spacing", checks.positive("spacing", spacing))
 
 
 def linear(n: int, spacing: ArrayLike = 0.5, *, element: Element | None = None) -> AntennaArray:
@@ -72,7 +72,7 @@ def hexagonal(rings: int, spacing: ArrayLike = 0.5, *, element: Element | None =
     >>> hexagonal(2).size
     19
     """
-    rings = _checks.count("rings", rings, minimum=0)
+    rings = checks.count("rings", rings, minimum=0)
     check_total("rings", 1 + 3 * rings * (rings + 1))
     pitches = length_pair("spacing", _single_spacing(spacing), _EQUILATERAL_ROW_PITCH)
     # Counted in half steps along x, the elements take the sites whose two indices have an even sum.

@@ -4,12 +4,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from jaxarray import _checks
-from jaxarray._arrays import Array, ArrayLike, is_traced
-from jaxarray.elements._individual import Individual
+from jaxarray._core import checks
+from jaxarray._core.arrays import Array, ArrayLike, is_traced
+from jaxarray._core.sizes import length_pair
+from jaxarray.elements._shared import Individual
 from jaxarray.errors import InputError
 from jaxarray.geometry._array import AntennaArray, check_array, from_positions
-from jaxarray.geometry._sizes import length_pair
 
 
 def _concrete(name: str, value: Array) -> np.ndarray:
@@ -45,7 +45,7 @@ def circular_mask(array: AntennaArray, radius: ArrayLike | None = None) -> np.nd
     if radius is None:
         distances, inscribed = _about_centre(array)
         return np.hypot(*distances.T) <= inscribed.min()
-    radius = _checks.single("radius", _checks.positive("radius", radius))
+    radius = checks.single("radius", checks.positive("radius", radius))
     return elliptical_mask(array, _concrete("radius", radius))
 
 
@@ -85,7 +85,7 @@ def select(array: AntennaArray, mask: ArrayLike | Callable[[Array, Array], Array
     """
     positions = check_array(array).positions
     given = mask(positions[:, 0], positions[:, 1]) if callable(mask) else mask
-    flags = _concrete("mask", _checks.real("mask", given))
+    flags = _concrete("mask", checks.real("mask", given))
     kept = flags == 1
     if (others := flags[~kept & (flags != 0)]).size:
         raise InputError(f"mask must be True or False for each element, but holds {others[0]:g}")

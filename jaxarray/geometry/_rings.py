@@ -5,13 +5,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from jaxarray import _checks
-from jaxarray._arrays import Array, ArrayLike, is_traced, namespace
-from jaxarray._special.elementary import cos_sin_turns
+from jaxarray._core import checks
+from jaxarray._core.arrays import Array, ArrayLike, is_traced, namespace
+from jaxarray._core.elementary import cos_sin_turns
+from jaxarray._core.sizes import check_count, check_total
 from jaxarray.elements import Element
 from jaxarray.errors import InputError
 from jaxarray.geometry._array import AntennaArray, from_positions
-from jaxarray.geometry._sizes import check_count, check_total
 
 
 def _on_circles(radii: Array, turns: Array, element: Element | None) -> AntennaArray:
@@ -31,8 +31,8 @@ def ring(n: int, radius: ArrayLike, *, start: ArrayLike = 0, element: Element | 
     [0.0, 2.0, 0.0]
     """
     n = check_count(n)
-    radius = _checks.single("radius", _checks.non_negative("radius", radius))
-    start = _checks.single("start", _checks.real("start", start))
+    radius = checks.single("radius", checks.non_negative("radius", radius))
+    start = checks.single("start", checks.real("start", start))
     _refuse_crowded_centre("radius", radius, n)
     return _on_circles(radius, start / 360 + np.arange(n) / n, element)
 
@@ -47,13 +47,13 @@ def concentric_rings(
     >>> concentric_rings([1, 6, 12], [0, 0.5, 1]).size
     19
     """
-    radii = _checks.non_negative("radii", radii)
+    radii = checks.non_negative("radii", radii)
     if not np.iterable(counts) or radii.shape != (len(counts),) or not radii.size:
         raise InputError(
             "counts and radii must be lists with one entry for each ring, "
             f"but counts is {reprlib.repr(counts)} and radii has shape {radii.shape}"
         )
-    counts = [_checks.count(f"counts[{index}]", count) for index, count in enumerate(counts)]
+    counts = [checks.count(f"counts[{index}]", count) for index, count in enumerate(counts)]
     check_total("counts", sum(counts))
     if not is_traced(radii):
         for index, count in enumerate(counts):

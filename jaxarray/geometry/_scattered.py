@@ -5,12 +5,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from jaxarray import _checks
-from jaxarray._arrays import Array, is_traced, namespace
+from jaxarray._core import checks
+from jaxarray._core.arrays import Array, is_traced, namespace
+from jaxarray._core.sizes import check_count
 from jaxarray.elements import Element
 from jaxarray.errors import InputError
 from jaxarray.geometry._array import AntennaArray, from_positions
-from jaxarray.geometry._sizes import check_count
 
 ROUNDING = 1e-12
 """The share of a length that is put down to rounding."""
@@ -79,9 +79,9 @@ def scattered(
     """
     if is_traced(radius, min_spacing):
         raise InputError("scattered cannot be traced; call it outside jit, vmap and grad")
-    n, rng = check_count(n), np.random.default_rng(_checks.count("seed", seed, 0))
-    radius = float(_checks.single("radius", _checks.positive("radius", radius)))
-    spacing = float(_checks.single("min_spacing", _checks.non_negative("min_spacing", min_spacing)))
+    n, rng = check_count(n), np.random.default_rng(checks.count("seed", seed, 0))
+    radius = float(checks.single("radius", checks.positive("radius", radius)))
+    spacing = float(checks.single("min_spacing", checks.non_negative("min_spacing", min_spacing)))
     drawn = radius * np.sqrt(rng.random(n)) * np.exp(2j * np.pi * rng.random(n))
     points = np.stack([drawn.real, drawn.imag], axis=1)
     if not spacing:

@@ -3,10 +3,10 @@
 import jax
 import jax.numpy as jnp
 
-from jaxarray import _checks
-from jaxarray._arrays import ArrayLike, complex_dtype, namespace
-from jaxarray._grids import unit_vectors
-from jaxarray._special.elementary import phasor
+from jaxarray._core import checks
+from jaxarray._core.arrays import ArrayLike, complex_dtype, namespace
+from jaxarray._core.elementary import phasor
+from jaxarray._core.grids import unit_vectors
 from jaxarray.geometry._array import AntennaArray, check_array
 
 
@@ -23,9 +23,9 @@ def steer(
     -90.0
     """
     positions = check_array(array).positions
-    theta, phi = _checks.real("theta", theta), _checks.real("phi", phi)
-    wavelength = _checks.positive("wavelength", wavelength)
-    batch = _checks.broadcast(theta=theta.shape, phi=phi.shape, wavelength=wavelength.shape)
+    theta, phi = checks.real("theta", theta), checks.real("phi", phi)
+    wavelength = checks.positive("wavelength", wavelength)
+    batch = checks.broadcast(theta=theta.shape, phi=phi.shape, wavelength=wavelength.shape)
     xp = namespace(positions, theta, phi, wavelength)
     towards = xp.broadcast_to(unit_vectors(theta, phi), (*batch, 3))
     scaled = towards / xp.broadcast_to(wavelength, batch)[..., None]

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from jaxarray import _checks
-from jaxarray._arrays import Array, ArrayLike, is_traced
-from jaxarray._report import Report
+from jaxarray._core import checks
+from jaxarray._core.arrays import Array, ArrayLike, is_traced
+from jaxarray._core.report import Report
 from jaxarray.errors import InputError, JaxarrayWarning
 from jaxarray.hardware._rician import check_probability, rician_probability
 from jaxarray.hardware._tolerances import Tolerances, check_tolerances
@@ -60,18 +60,18 @@ def _concrete(name: str, values: Array) -> np.ndarray:
 
 
 def _number(name: str, values: Array) -> float:
-    return float(_concrete(name, _checks.single(name, values)))
+    return float(_concrete(name, checks.single(name, values)))
 
 
 def _level(name: str, value: ArrayLike) -> float:
-    level = -abs(_number(name, _checks.real(name, value)))
+    level = -abs(_number(name, checks.real(name, value)))
     if level < -300:
         raise InputError(f"{name} must be within 300 dB of the beam, not {value!r}")
     return level
 
 
 def _per_side(name: str, value: ArrayLike) -> np.ndarray:
-    values = _concrete(name, _checks.positive(name, value))
+    values = _concrete(name, checks.positive(name, value))
     if values.shape not in ((), (2,)):
         raise InputError(f"{name} must be one number for a line or a pair for a plane, not {value!r}")
     return values
@@ -102,21 +102,19 @@ def effective_count(
     if sum(value is not None for value in (weights, directivity_dbi, beamwidth)) != 1:
         raise InputError("give exactly one of weights, directivity_dbi and beamwidth")
     if weights is not None:
-        sizes = np.abs(_concrete("weights", _checks.radiating(_checks.weights(weights))))
+        sizes = np.abs(_concrete("weights", checks.radiating(checks.weights(weights))))
         if sizes.ndim != 1:
             raise InputError(f"weights must be one flat set, not of shape {sizes.shape}")
         sizes = sizes.astype(float) / sizes.max()
         return float(sizes.sum() ** 2 / (sizes**2).sum())
     if spacing is None:
         raise InputError("spacing is missing; give it in wavelengths: 0.5 for a line, (0.5, 0.5) for a plane")
-    steps, theta = _per_side("spacing", spacing), _number("theta", _checks.real("theta", theta))
+    steps, theta = _per_side("spacing", spacing), _number("theta", checks.real("theta", theta))
     if abs(theta) >= 90:
         raise InputError(f"theta must be within 90 degrees of broadside, not {theta:g}")
     cosine = math.cos(math.radians(theta))
     if beamwidth is None:
-        directivity = 10 ** (
-            _number("directivity_dbi", _checks.real("directivity_dbi", directivity_dbi)) / 10
-        )
+        directivity = 10 ** (_number("directivity_dbi", checks.real("directivity_dbi", directivity_dbi)) / 10)
     else:
         widths = _per_side("beamwidth", beamwidth)
         if widths.shape != steps.shape:
@@ -133,9 +131,9 @@ def budget_curve(margin_db: ArrayLike, probability: ArrayLike = 0.9) -> np.ndarr
     >>> budget_curve([3, 8], 0.9).round(6).tolist()
     [0.04317, 0.143174]
     """
-    margin = _concrete("margin_db", _checks.positive("margin_db", margin_db))
+    margin = _concrete("margin_db", checks.positive("margin_db", margin_db))
     chance = _concrete("probability", check_probability(probability))
-    shape = _checks.broadcast(margin_db=margin.shape, probability=chance.shape)
+    shape = checks.broadcast(margin_db=margin.shape, probability=chance.shape)
     # Bisect log σ, for all points at once. A design level of zero allows the most: Rayleigh's σ.
     high = np.broadcast_to(-np.log(-2 * np.log1p(-chance)) / 2, shape)
     low = high - 50
@@ -174,10 +172,10 @@ def allowed_errors(
     >>> round(float(budget.tolerances.phase_rms), 2)
     6.72
     """
-    count = _number("count", _checks.positive("count", count))
+    count = _number("count", checks.positive("count", count))
     design, ceiling = _level("sidelobe_db", sidelobe_db), _level("ceiling_db", ceiling_db)
     chance = _number("probability", check_probability(probability))
-    share = _number("amplitude_share", _checks.non_negative("amplitude_share", amplitude_share))
+    share = _number("amplitude_share", checks.non_negative("amplitude_share", amplitude_share))
     if share > 1:
         raise InputError(f"amplitude_share must be at most 1, not {share:g}")
     if design >= ceiling:
@@ -217,9 +215,9 @@ def required_sidelobe(
     """
     from scipy.optimize import brentq
 
-    count = _number("count", _checks.positive("count", count))
+    count = _number("count", checks.positive("count", count))
     ceiling, chance = _level("ceiling_db", ceiling_db), _number("probability", check_probability(probability))
-    wavelength = _number("wavelength", _checks.positive("wavelength", wavelength))
+    wavelength = _number("wavelength", checks.positive("wavelength", wavelength))
     variance = total_variance(check_tolerances(tolerances), wavelength)
     sigma = math.sqrt(variance / count / 2 / 10 ** (ceiling / 10))
     design = 1.0

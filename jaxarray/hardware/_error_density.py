@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from jaxarray import _checks
-from jaxarray._arrays import Array, ArrayLike, namespace
-from jaxarray.hardware._quantizers import check_bits
+from jaxarray._core import checks
+from jaxarray._core.arrays import Array, ArrayLike, namespace
+from jaxarray.hardware._quantization.quantizers import check_bits
 
 # Each series is used on its own side of this spread, in steps, where four terms reach rounding error.
 _CROSSOVER = 0.4
@@ -23,8 +23,8 @@ def phase_error_density(error: ArrayLike, bits: int, input_rms: ArrayLike) -> Ar
     1.0292
     """
     step = 360 / 2 ** check_bits("bits", bits)
-    place, spread = _checks.real("error", error) / step, _checks.positive("input_rms", input_rms) / step
-    _checks.broadcast(error=place.shape, input_rms=spread.shape)
+    place, spread = checks.real("error", error) / step, checks.positive("input_rms", input_rms) / step
+    checks.broadcast(error=place.shape, input_rms=spread.shape)
     xp = namespace(place, spread)
     place, spread = xp.broadcast_arrays(place, spread)
     images = sum(xp.exp(-(((place + n) / spread) ** 2) / 2) for n in range(-_TERMS, _TERMS + 1))

@@ -9,8 +9,8 @@ from typing import Any
 import jax
 import numpy as np
 
-from jaxarray import _checks
-from jaxarray._arrays import Array, ArrayLike, is_traced, namespace
+from jaxarray._core import checks
+from jaxarray._core.arrays import Array, ArrayLike, is_traced, namespace
 from jaxarray.errors import InputError
 
 # The density beyond this many σ from the design amplitude is below 1e-17.
@@ -53,15 +53,15 @@ def _cumulative(offset: Array, design: Array) -> Array:
 
 def check_probability(probability: ArrayLike) -> Array:
     """Numbers between 0 and 1, both excluded."""
-    probability = _checks.positive("probability", probability)
+    probability = checks.positive("probability", probability)
     if not is_traced(probability) and (probability >= 1).any():
         raise InputError(f"probability must be below 1, not {probability.max():g}; write 90% as 0.9")
     return probability
 
 
 def _together(name: str, first: Array, design: ArrayLike, sigma: ArrayLike) -> list[Array]:
-    design, sigma = _checks.non_negative("design", design), _checks.positive("sigma", sigma)
-    _checks.broadcast(**{name: first.shape}, design=design.shape, sigma=sigma.shape)
+    design, sigma = checks.non_negative("design", design), checks.positive("sigma", sigma)
+    checks.broadcast(**{name: first.shape}, design=design.shape, sigma=sigma.shape)
     return list(namespace(first, design, sigma).broadcast_arrays(first, design, sigma))
 
 
@@ -75,7 +75,7 @@ def rician_density(amplitude: ArrayLike, design: ArrayLike, sigma: ArrayLike) ->
     0.6065
     """
     amplitude, design, sigma = _together(
-        "amplitude", _checks.non_negative("amplitude", amplitude), design, sigma
+        "amplitude", checks.non_negative("amplitude", amplitude), design, sigma
     )
     return _density((amplitude - design) / sigma, design / sigma) / sigma
 
@@ -88,7 +88,7 @@ def rician_probability(ceiling: ArrayLike, design: ArrayLike, sigma: ArrayLike) 
     >>> round(float(rician_probability(1.3, design=1, sigma=0.2)), 4)
     0.921
     """
-    ceiling, design, sigma = _together("ceiling", _checks.non_negative("ceiling", ceiling), design, sigma)
+    ceiling, design, sigma = _together("ceiling", checks.non_negative("ceiling", ceiling), design, sigma)
     return _cumulative((ceiling - design) / sigma, design / sigma)
 
 

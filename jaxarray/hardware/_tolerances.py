@@ -3,9 +3,9 @@
 import math
 from dataclasses import KW_ONLY, dataclass
 
-from jaxarray import _checks
-from jaxarray._arrays import Array, ArrayLike, is_traced, namespace, pytree
-from jaxarray._report import Report
+from jaxarray._core import checks
+from jaxarray._core.arrays import Array, ArrayLike, is_traced, namespace, pytree
+from jaxarray._core.report import Report
 from jaxarray.errors import InputError
 
 
@@ -38,9 +38,9 @@ class Tolerances(Report):
 
     def __post_init__(self) -> None:
         for name in ("amplitude_rms", "phase_rms", "element_rms"):
-            self.__dict__[name] = _checks.single(name, _checks.non_negative(name, getattr(self, name)))
+            self.__dict__[name] = checks.single(name, checks.non_negative(name, getattr(self, name)))
         name = "working_fraction"
-        working = _checks.single(name, _checks.positive(name, self.working_fraction))
+        working = checks.single(name, checks.positive(name, self.working_fraction))
         if not is_traced(working) and working > 1:
             raise InputError(f"working_fraction must be at most 1, not {working:g}; write 90% as 0.9")
         self.__dict__.update(working_fraction=working, position_rms=_per_axis(self.position_rms))
@@ -66,11 +66,11 @@ class Tolerances(Report):
 
 
 def _per_axis(value: ArrayLike) -> Array:
-    rms = _checks.non_negative("position_rms", value)
+    rms = checks.non_negative("position_rms", value)
     if rms.shape not in ((), (2,), (3,)):
         raise InputError(f"position_rms must be one number, (x, y) or (x, y, z), but has shape {rms.shape}")
     xp = namespace(rms)
-    return _checks.real("position_rms", xp.pad(rms, (0, 3 - len(rms))) if rms.ndim else xp.full(3, rms))
+    return checks.real("position_rms", xp.pad(rms, (0, 3 - len(rms))) if rms.ndim else xp.full(3, rms))
 
 
 def check_tolerances(tolerances: object) -> Tolerances:

@@ -5,7 +5,7 @@ from pathlib import Path
 from xml.parsers import expat
 
 from jaxarray.errors import InputError
-from jaxarray.io._table import Table
+from jaxarray.io._tables.table import Table
 
 _XML = re.compile(r"\s*<(?:\?xml|!|[A-Za-z][\w:.-]*(?:\s+[\w:]+\s*=|>\s*<))")
 _DECLARATION = re.compile(r"\s*<\?xml[^>]*\?>")

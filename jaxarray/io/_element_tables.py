@@ -4,12 +4,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from jaxarray._files import PathLike, existing_file
+from jaxarray._core.files import PathLike, existing_file
 from jaxarray.errors import InputError
-from jaxarray.io._npy import read_npy
-from jaxarray.io._table import Table, parse_table
+from jaxarray.io._tables.npy import read_npy
+from jaxarray.io._tables.table import Table, parse_table
+from jaxarray.io._tables.xlsx import Sheet, sheet_text
 from jaxarray.io._text import read_bytes, read_text
-from jaxarray.io._xlsx import Sheet, sheet_text
 
 
 def read_element_table(

@@ -9,22 +9,22 @@ from pathlib import Path
 from types import ModuleType
 from typing import TYPE_CHECKING
 
-from jaxarray._files import PathLike
+from jaxarray._core.files import PathLike
 from jaxarray.errors import InputError, JaxarrayWarning
-from jaxarray.io._far_field import FarField
+from jaxarray.io._far_fields.far_field import FarField
 from jaxarray.io._text import read_text
 
 if TYPE_CHECKING:
-    from jaxarray.elements._tabulated import Tabulated
+    from jaxarray.elements import Tabulated
 
 # Each module has NAME, recognises(text) and parse(text, path). The most distinctive come first.
-_FORMATS = ("_feko", "_nec", "_cst_ffs", "_cst_text", "_ffd", "_msi", "_grasp", "_report_csv", "_angle_table")
+_FORMATS = ("feko", "nec", "cst_ffs", "cst_text", "ffd", "msi", "grasp", "report_csv", "angle_table")
 # NEC prints its frequency to five digits.
 _FREQUENCY_TOLERANCE = 1e-4
 
 
 def _formats() -> Iterator[ModuleType]:
-    return (importlib.import_module(f"jaxarray.io.{name}") for name in _FORMATS)
+    return (importlib.import_module(f"jaxarray.io._far_fields.{name}") for name in _FORMATS)
 
 
 def far_field_format(text: str) -> ModuleType | None:
@@ -94,8 +94,8 @@ def read_element(path: PathLike, frequency: float | None = None, *, index: int |
             requests, NEC's RP cards and GRASP's sets of cuts.
     """
     chosen = choose_far_field(read_far_fields(path), path, frequency, index)
-    from jaxarray.elements._tabulated import tabulated  # A faulty file is refused before JAX loads.
-    from jaxarray.io._msi import TwoCuts
+    from jaxarray.elements import tabulated
+    from jaxarray.io._far_fields.msi import TwoCuts
 
     for note in chosen.notes:
         warnings.warn(f"{path}: {note}", JaxarrayWarning, stacklevel=2)

@@ -13,13 +13,14 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from jaxarray._files import PathLike, atomic
+from jaxarray._core.files import PathLike, atomic
 from jaxarray.errors import InputError
-from jaxarray.io import _cells, _columns
-from jaxarray.io._table import Table, is_skipped
+from jaxarray.io._tables import cells as _cells
+from jaxarray.io._tables import columns as _columns
+from jaxarray.io._tables.table import Table, is_skipped
 
 if TYPE_CHECKING:
-    from jaxarray._arrays import ArrayLike
+    from jaxarray._core.arrays import ArrayLike
 
 _HEADER = re.compile(r'^[ "]*source[ "]*([,;\t])[ "]*magnitude[ "]*\1[ "]*phase[ "]*(?:\1.*)?$', re.I | re.M)
 _QUANTITY = re.compile(rf"({_cells.NUMBER})\s*([^\W\d]*|°)", re.I)
@@ -170,9 +171,9 @@ def write_hfss_sources(path: PathLike, weights: ArrayLike, names: Iterable[str] 
         names: the design's sources as ``port:mode``; by default ``1:1``, ``2:1`` and so on. A name that
             a spreadsheet would run as a formula gets a leading apostrophe.
     """
-    from jaxarray import _checks
+    from jaxarray._core import checks
 
-    values = np.asarray(_checks.weights(weights), dtype=np.complex128)
+    values = np.asarray(checks.weights(weights), dtype=np.complex128)
     if values.ndim > 1:
         raise InputError(f"weights must have shape (N,), not {values.shape}; write one file for each set")
     if np.abs(values).max() > 1e150:

@@ -6,16 +6,16 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from jaxarray._files import PathLike
-from jaxarray._units import LENGTH_SPELLINGS, METRES
+from jaxarray._core.files import PathLike
+from jaxarray._core.units import LENGTH_SPELLINGS, METRES
 from jaxarray.errors import InputError, JaxarrayWarning
-from jaxarray.io import _columns
 from jaxarray.io._acoular import parse_acoular
-from jaxarray.io._columns import Column
 from jaxarray.io._element_tables import read_element_table
-from jaxarray.io._table import Table
+from jaxarray.io._tables import columns as _columns
+from jaxarray.io._tables.columns import Column
+from jaxarray.io._tables.table import Table
+from jaxarray.io._tables.xlsx import Sheet
 from jaxarray.io._ticra_excitations import refuse_excitations
-from jaxarray.io._xlsx import Sheet
 
 _UNITS = METRES | {spelling: METRES[symbol] for spelling, symbol in LENGTH_SPELLINGS.items()}
 

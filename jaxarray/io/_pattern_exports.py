@@ -6,20 +6,20 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from jaxarray._files import PathLike, atomic
+from jaxarray._core.files import PathLike, atomic
 from jaxarray.errors import InputError
-from jaxarray.io._far_field import Real
-from jaxarray.io._pattern_table import FORMAT_VERSION
+from jaxarray.io._far_fields.far_field import Real
+from jaxarray.io._far_fields.pattern_table import FORMAT_VERSION
 from jaxarray.io._patterns import _variables
 
 if TYPE_CHECKING:
-    from jaxarray._fields import Field
-    from jaxarray._grids import ThetaPhi
+    from jaxarray._core.grids import ThetaPhi
+    from jaxarray._response.fields import Field
 
 
 def _on_grid(field: Field, grid: ThetaPhi) -> tuple[Real, Real, dict[str, Real]]:
     """The axes, and the real and imaginary parts of both components by name."""
-    from jaxarray._grids import ThetaPhi
+    from jaxarray._core.grids import ThetaPhi
 
     if not isinstance(grid, ThetaPhi):
         raise InputError(f"grid must be a ThetaPhi, not {type(grid).__name__}; write_pattern takes any grid")
@@ -65,14 +65,12 @@ def write_pattern_csv(
 
     With ``frequency``, in hertz, the table has a column for it.
     """
-    from jaxarray import _checks
+    from jaxarray._core import checks
 
     theta, phi, parts = _on_grid(field, grid)
     constants: dict[str, float] = {}
     if frequency is not None:
-        constants["frequency_hz"] = float(
-            _checks.single("frequency", _checks.positive("frequency", frequency))
-        )
+        constants["frequency_hz"] = float(checks.single("frequency", checks.positive("frequency", frequency)))
     # Last, so that a row that is cut short always lacks a cell.
     constants["format_version"] = FORMAT_VERSION
     ending = "".join(f",{value!r}" for value in constants.values()) + "\n"

@@ -10,14 +10,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from jaxarray._files import PathLike, atomic, check_version, existing_file
+from jaxarray._core.files import PathLike, atomic, check_version, existing_file
 from jaxarray._version import __version__
 from jaxarray.errors import InputError
 
 if TYPE_CHECKING:
-    from jaxarray._arrays import ArrayLike
-    from jaxarray._fields import Field
-    from jaxarray._grids import Grid
+    from jaxarray._core.arrays import ArrayLike
+    from jaxarray._core.grids import Grid
+    from jaxarray._response.fields import Field
 
 FORMAT_VERSION = 1
 
@@ -193,8 +193,8 @@ def _load(path: Path) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
 
 def read_pattern(path: PathLike) -> StoredPattern:
     """The field, grid, attributes and extra arrays in a file from ``write_pattern``."""
-    from jaxarray import _grids
-    from jaxarray._fields import Field
+    from jaxarray._core import grids
+    from jaxarray._response.fields import Field
 
     file = existing_file(path)
     attributes, variables = _load(file)
@@ -206,7 +206,7 @@ def read_pattern(path: PathLike) -> StoredPattern:
         raise InputError(f"{file} is not a whole pattern: it lacks {error}") from None
     return StoredPattern(
         Field(parts[0] + 1j * parts[1], parts[2] + 1j * parts[3], bool(attributes.get("has_phase", 1))),
-        getattr(_grids, kind)(*axes),
+        getattr(grids, kind)(*axes),
         {name: value for name, value in attributes.items() if name not in _OWN_ATTRIBUTES},
         variables,
     )

@@ -4,7 +4,7 @@ import codecs
 import re
 from pathlib import Path
 
-from jaxarray._files import PathLike, existing_file
+from jaxarray._core.files import PathLike, existing_file
 from jaxarray.errors import InputError
 
 # UTF-32 comes first because its little-endian mark begins with that of UTF-16.

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from jaxarray.errors import InputError
-from jaxarray.io._table import Table, is_skipped, parse_table
+from jaxarray.io._tables.table import Table, is_skipped, parse_table
 
 _MARK = re.compile(r"^ *\+{4}[ \t]*$", re.M)
 _HEADER = ("name", "amplitude [dB]", "phase [deg]")

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 import jaxarray  # Its subpackages load on first use, so that reading a table imports no JAX.
-from jaxarray._files import PathLike, existing_file
+from jaxarray._core.files import PathLike, existing_file
 from jaxarray.errors import InputError, JaxarrayError, JaxarrayWarning
 from jaxarray.io._text import read_text
 

@@ -8,18 +8,18 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from jaxarray._files import PathLike, atomic, check_version
+from jaxarray._core.files import PathLike, atomic, check_version
 from jaxarray.errors import InputError
-from jaxarray.io import _columns
-from jaxarray.io._columns import Column
 from jaxarray.io._element_tables import read_element_table
 from jaxarray.io._hfss_sources import is_source_list, parse_sources, source_numbers
-from jaxarray.io._table import Table
+from jaxarray.io._tables import columns as _columns
+from jaxarray.io._tables.columns import Column
+from jaxarray.io._tables.table import Table
+from jaxarray.io._tables.xlsx import Sheet
 from jaxarray.io._ticra_excitations import parse_excitations
-from jaxarray.io._xlsx import Sheet
 
 if TYPE_CHECKING:
-    from jaxarray._arrays import ArrayLike
+    from jaxarray._core.arrays import ArrayLike
     from jaxarray.geometry import AntennaArray
 
 FORMAT_VERSION = 1
@@ -155,11 +155,11 @@ def write_weights(path: PathLike, weights: ArrayLike, array: AntennaArray | None
 
     With ``array``, each row also has the element's x, y and z, in the unit of its positions.
     """
-    from jaxarray import _checks
-    from jaxarray.geometry._array import check_array
+    from jaxarray._core import checks
+    from jaxarray.geometry._shared import check_array
 
     size = None if array is None else check_array(array).size
-    values = np.asarray(_checks.weights(weights, size), dtype=np.complex128)
+    values = np.asarray(checks.weights(weights, size), dtype=np.complex128)
     if values.ndim > 1:
         raise InputError(f"weights must have shape (N,), not {values.shape}; write one file for each set")
     positions = {} if array is None else dict(zip("xyz", np.asarray(array.positions).T, strict=True))

@@ -5,14 +5,14 @@ from pathlib import Path
 
 import numpy as np
 
-from jaxarray import _files
+from jaxarray._core import files
 from jaxarray.errors import InputError
 
 FORMAT_VERSION = 1
 
 
 def save(path: Path, fingerprint: bytes, arrays: dict[str, np.ndarray]) -> None:
-    with _files.atomic(path) as temporary, temporary.open("wb") as file:
+    with files.atomic(path) as temporary, temporary.open("wb") as file:
         np.savez(file, format_version=FORMAT_VERSION, fingerprint=fingerprint.hex(), **arrays)  # type: ignore[arg-type]
 
 
@@ -28,7 +28,7 @@ def load(path: Path, fingerprint: bytes) -> dict[str, np.ndarray] | None:
         raise InputError(
             f"{path} is not a checkpoint, or is damaged; remove it or name another file"
         ) from None
-    _files.check_version(path, version, FORMAT_VERSION)
+    files.check_version(path, version, FORMAT_VERSION)
     if theirs != fingerprint.hex():
         raise InputError(f"{path} is the checkpoint of another problem; remove it or name another file")
     return arrays

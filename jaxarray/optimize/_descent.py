@@ -11,8 +11,8 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from jaxarray import _devices
-from jaxarray._arrays import Array
+from jaxarray._core import devices
+from jaxarray._core.arrays import Array
 from jaxarray.optimize._loss import Model, loss
 
 BURST = 200
@@ -99,11 +99,11 @@ def _turn(model: Model, data: Any, tolerance: Array, now: Descent) -> Descent:
 
 def advance_shared(model: Model, data: Any, tolerance: Array, descents: Descent) -> tuple[Descent, jax.Array]:
     """``advance``, with the descents shared between the active devices."""
-    if _devices.team() is None or len(descents.parameters) == 1:
-        with _devices.unsharded():
+    if devices.team() is None or len(descents.parameters) == 1:
+        with devices.unsharded():
             return advance(model, data, tolerance, descents)
-    share = _devices.Same(model, lambda some, common: advance(model, *common, some))
-    return _devices.map_shards(share, descents, (data, tolerance))
+    share = devices.Same(model, lambda some, common: advance(model, *common, some))
+    return devices.map_shards(share, descents, (data, tolerance))
 
 
 @functools.partial(jax.jit, static_argnums=0)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from jaxarray._grids import angles_of
+from jaxarray._core.grids import angles_of
 from jaxarray.optimize._loss import PENALTY
 from jaxarray.optimize._parts import Figure, Limit, Scan
 from jaxarray.optimize._peaks import Watch

@@ -14,12 +14,12 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from jaxarray._arrays import Array, namespace
-from jaxarray._fields import power_pattern
-from jaxarray._grids import Grid, Vectors
-from jaxarray._special.elementary import phasor, power
+from jaxarray._core.arrays import Array, namespace
+from jaxarray._core.elementary import phasor, power
+from jaxarray._core.grids import Grid, Vectors
+from jaxarray._core.layout import Bounds
+from jaxarray._response.fields import power_pattern
 from jaxarray.geometry import AntennaArray, from_positions
-from jaxarray.geometry._layout import Bounds
 from jaxarray.optimize._parts import Design, Figure, Scan, Variable
 
 PENALTY = 30.0

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from jaxarray._arrays import Array
-from jaxarray._grids import unit_vectors
+from jaxarray._core.arrays import Array
+from jaxarray._core.grids import unit_vectors
+from jaxarray._core.layout import Bounds
 from jaxarray.geometry import AntennaArray
-from jaxarray.geometry._layout import Bounds
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from jaxarray._report import Report
+from jaxarray._core.report import Report
 from jaxarray.geometry import AntennaArray
 from jaxarray.optimize._parts import Scan
 

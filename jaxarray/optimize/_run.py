@@ -6,8 +6,9 @@ from pathlib import Path
 import jax
 import numpy as np
 
-from jaxarray import _devices, _progress
-from jaxarray._arrays import digest
+from jaxarray._core import devices
+from jaxarray._core import progress as _progress
+from jaxarray._core.arrays import digest
 from jaxarray.errors import ConvergenceError
 from jaxarray.optimize import _checkpoint, _descent
 from jaxarray.optimize._findings import Measurement
@@ -51,7 +52,7 @@ class Run:
             self._restore(_checkpoint.load(checkpoint, self._fingerprint))
 
     def _save(self) -> None:
-        if self.checkpoint is not None and _devices.is_leader():
+        if self.checkpoint is not None and devices.is_leader():
             arrays = {"place": np.array([self.stage, self.bursts, self.converged]), "history": self.history}
             arrays |= {
                 f"descent_{i}": np.asarray(leaf) for i, leaf in enumerate(jax.tree.leaves(self.descents))

@@ -6,9 +6,9 @@ import math
 import jax
 import numpy as np
 
-from jaxarray._arrays import digest
-from jaxarray._special.elementary import power
-from jaxarray.elements._individual import Oriented
+from jaxarray._core.arrays import digest
+from jaxarray._core.elementary import power
+from jaxarray.elements._shared import Oriented
 from jaxarray.errors import InputError
 from jaxarray.geometry import AntennaArray
 from jaxarray.optimize import _loss

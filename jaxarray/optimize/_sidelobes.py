@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from jaxarray._arrays import ArrayLike
+from jaxarray._core.arrays import ArrayLike
 from jaxarray.geometry import AntennaArray
-from jaxarray.optimize._goals import lowest_sidelobes
+from jaxarray.optimize._goals.sidelobes import lowest_sidelobes
 from jaxarray.optimize._parts import Variable
 from jaxarray.optimize._result import Solution
 from jaxarray.optimize._solve import solve

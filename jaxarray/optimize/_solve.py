@@ -6,14 +6,14 @@ from collections.abc import Sequence
 import jax
 import numpy as np
 
-from jaxarray import _checks, _files
-from jaxarray._arrays import ArrayLike, is_traced
-from jaxarray.elements._individual import Individual
+from jaxarray._core import checks, files
+from jaxarray._core.arrays import ArrayLike, is_traced
+from jaxarray.elements._shared import Individual
 from jaxarray.errors import InputError, JaxarrayWarning
 from jaxarray.geometry import AntennaArray, from_positions
-from jaxarray.geometry._array import check_array
+from jaxarray.geometry._shared import check_array
 from jaxarray.optimize import _loss
-from jaxarray.optimize._bound import lower_bound_db
+from jaxarray.optimize._bound.lower import lower_bound_db
 from jaxarray.optimize._findings import Measurement
 from jaxarray.optimize._parts import Design, Figure, Goal, Limit, Scan, Variable
 from jaxarray.optimize._result import Solution
@@ -29,11 +29,11 @@ _MOST_STARTS = 4096
 
 def _scans(theta: ArrayLike, phi: ArrayLike, wavelength: ArrayLike) -> tuple[Scan, ...]:
     values = (
-        _checks.real("theta", theta),
-        _checks.real("phi", phi),
-        _checks.positive("wavelength", wavelength),
+        checks.real("theta", theta),
+        checks.real("phi", phi),
+        checks.positive("wavelength", wavelength),
     )
-    count = np.prod(_checks.broadcast(theta=values[0].shape, phi=values[1].shape, wavelength=values[2].shape))
+    count = np.prod(checks.broadcast(theta=values[0].shape, phi=values[1].shape, wavelength=values[2].shape))
     if not 1 <= count <= _MOST_SCANS:
         raise InputError(f"theta, phi and wavelength make {count} scans; give 1 to {_MOST_SCANS}")
     return tuple(Scan(*map(float, one)) for one in np.broadcast(*values))
@@ -134,7 +134,7 @@ def solve(
     starts: int | None = None,
     seed: int = 0,
     superdirective: bool = False,
-    checkpoint: _files.PathLike | None = None,
+    checkpoint: files.PathLike | None = None,
 ) -> Solution:
     """The design that best meets ``goals``, by L-BFGS on a smoothed worst case.
 
@@ -156,11 +156,11 @@ def solve(
     if is_traced(check_array(array), weights, theta, phi, wavelength):
         raise InputError("solve cannot be traced; call it outside jit, vmap and grad")
     array.element._require("sphere", "an optimisation")
-    parts, scans, seed = _parts(goals), _scans(theta, phi, wavelength), _checks.count("seed", seed, 0)
-    if starts is not None and _checks.count("starts", starts) > _MOST_STARTS:
+    parts, scans, seed = _parts(goals), _scans(theta, phi, wavelength), checks.count("seed", seed, 0)
+    if starts is not None and checks.count("starts", starts) > _MOST_STARTS:
         raise InputError(f"starts must be at most {_MOST_STARTS}, not {starts}")
     if weights is not None:
-        weights = np.asarray(_checks.radiating(_checks.weights(weights, array.size)), dtype=complex)
+        weights = np.asarray(checks.radiating(checks.weights(weights, array.size)), dtype=complex)
         if weights.ndim != 1:
             raise InputError(f"weights must be one set, of shape ({array.size},), not {weights.shape}")
     with jax.enable_x64(True):
@@ -169,7 +169,7 @@ def solve(
         )
         search = Search(array, parts, variable, scans, half_space, superdirective, seed)
         first = _starting_parameters(search, variable, weights, starts, seed)
-        run = Run(search, variable, first, None if checkpoint is None else _files.as_path(checkpoint))
+        run = Run(search, variable, first, None if checkpoint is None else files.as_path(checkpoint))
         solution = _solution(run, run.finish())
     doubts = [f"{check.name} is {check}" for check in solution.checks if not check.met]
     if not solution.converged:

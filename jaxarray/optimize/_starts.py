@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from jaxarray._special.elementary import phasor
+from jaxarray._core.elementary import phasor
 from jaxarray.optimize._loss import FREE
 from jaxarray.optimize._peaks import ceiling
 from jaxarray.optimize._search import Search

@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from jaxarray import _checks, _progress
-from jaxarray._arrays import Array, namespace, pytree
+from jaxarray._core import checks
+from jaxarray._core import progress as _progress
+from jaxarray._core.arrays import Array, namespace, pytree
 from jaxarray.errors import InputError
 from jaxarray.geometry import AntennaArray
 from jaxarray.optimize._parts import Design, Variable
@@ -92,4 +93,4 @@ def thinning(count: int) -> Variable:
     >>> int(optimize.minimize_sidelobes(geometry.linear(16), 10, vary=thinning(12)).taper.sum())
     12
     """
-    return Thinning(_checks.count("count", count))
+    return Thinning(checks.count("count", count))

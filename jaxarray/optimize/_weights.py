@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from jaxarray import _checks
-from jaxarray._arrays import Array, namespace, pytree
-from jaxarray._special.elementary import phasor
+from jaxarray._core import checks
+from jaxarray._core.arrays import Array, namespace, pytree
+from jaxarray._core.elementary import phasor
 from jaxarray.geometry import AntennaArray
 from jaxarray.optimize._parts import Design, Variable
 
@@ -80,7 +80,7 @@ def amplitudes(dynamic_range_db: float | None = None) -> Variable:
     """Weights of zero or more, the largest at most ``dynamic_range_db`` above the least; ``"amplitude"``."""
     if dynamic_range_db is None:
         return _Amplitudes(None)
-    span = _checks.single("dynamic_range_db", _checks.non_negative("dynamic_range_db", dynamic_range_db))
+    span = checks.single("dynamic_range_db", checks.non_negative("dynamic_range_db", dynamic_range_db))
     return _Amplitudes(10 ** (-span / 20))
 
 
@@ -93,4 +93,4 @@ _NAMED = {"complex": complex_weights, "amplitude": amplitudes, "phase": phases}
 
 
 def as_variable(vary: Variable | str) -> Variable:
-    return vary if isinstance(vary, Variable) else _NAMED[_checks.choice("vary", vary, _NAMED)]()
+    return vary if isinstance(vary, Variable) else _NAMED[checks.choice("vary", vary, _NAMED)]()

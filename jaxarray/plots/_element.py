@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from jaxarray import _checks
-from jaxarray._grids import unit_vectors
+from jaxarray._core import checks
+from jaxarray._core.grids import unit_vectors
 from jaxarray.elements import Element
 from jaxarray.errors import InputError
 from jaxarray.plots import _levels, _style
@@ -122,7 +122,7 @@ def element_pattern(element: Element, *, wavelength: float = 1, title: str = "El
     """
     if not isinstance(element, Element):
         raise InputError(f"element must come from jaxarray.elements, not be a {type(element).__name__}")
-    length = float(_checks.single("wavelength", _checks.positive("wavelength", wavelength)))
+    length = float(checks.single("wavelength", checks.positive("wavelength", wavelength)))
     per_degree = int(np.clip(np.ceil(element.harmonics(length) / 90), 1, 3))
     last = 90 if element.half_space else 180
     theta, phi = (np.linspace(0, end, end * per_degree + 1) for end in (last, 360))

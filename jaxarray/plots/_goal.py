@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from jaxarray import _checks
-from jaxarray._arrays import ArrayLike
+from jaxarray._core import checks
+from jaxarray._core.arrays import ArrayLike
 from jaxarray.errors import InputError
 from jaxarray.plots import _style
 from jaxarray.plots._series import series, vector
@@ -51,7 +51,7 @@ def against_goal(
     ``upper`` and ``lower`` are limits at each ``angle``, NaN where the pattern is free; what they
     forbid is shaded. ``marks`` are (angle, level) pairs, and a level of −∞ marks a null.
     """
-    angle = vector("angle", _checks.real("angle", angle))
+    angle = vector("angle", checks.real("angle", angle))
     if angle.size < 2 or np.ptp(angle) == 0:
         raise InputError("angle must hold at least two different values")
     curves = [(k, _on_angle("levels_db", v, angle), c) for k, v, c in series("levels_db", levels_db)]

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from jaxarray import _checks
-from jaxarray._arrays import ArrayLike
+from jaxarray._core import checks
+from jaxarray._core.arrays import ArrayLike
 from jaxarray.errors import InputError
 from jaxarray.plots import _levels, _style
 from jaxarray.plots._series import vector
@@ -32,7 +32,7 @@ def _on_grid(name: str, values: ArrayLike, shape: tuple[int, int]) -> np.ndarray
 
 
 def _axis(name: str, values: ArrayLike) -> np.ndarray:
-    axis = vector(name, _checks.real(name, values))
+    axis = vector(name, checks.real(name, values))
     steps = np.diff(axis)
     if not steps.size or steps.min() <= 0 or np.ptp(steps) > 1e-3 * steps.max():
         raise InputError(f"{name} must hold two or more values that rise in even steps")

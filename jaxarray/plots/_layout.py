@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from jaxarray._arrays import ArrayLike
-from jaxarray.geometry._array import AntennaArray, check_array
+from jaxarray._core.arrays import ArrayLike
+from jaxarray.geometry import AntennaArray
+from jaxarray.geometry._shared import check_array
 from jaxarray.plots import _levels, _style
 
 if TYPE_CHECKING:

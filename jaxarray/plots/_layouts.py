@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from jaxarray._arrays import ArrayLike
+from jaxarray._core.arrays import ArrayLike
 from jaxarray.errors import InputError
-from jaxarray.geometry._array import AntennaArray, check_array
+from jaxarray.geometry import AntennaArray
+from jaxarray.geometry._shared import check_array
 from jaxarray.plots import _levels, _style
 from jaxarray.plots._layout import _flat_panel, _Quantity
 

@@ -8,12 +8,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from jaxarray import _checks, _fields
-from jaxarray._arrays import ArrayLike
-from jaxarray._grids import Grid, unit_vectors
-from jaxarray.elements._individual import Individual
+from jaxarray import _response
+from jaxarray._core import checks
+from jaxarray._core.arrays import ArrayLike
+from jaxarray._core.grids import Grid, unit_vectors
+from jaxarray.elements._shared import Individual
 from jaxarray.errors import InputError
-from jaxarray.geometry._array import AntennaArray, check_array
+from jaxarray.geometry import AntennaArray
+from jaxarray.geometry._shared import check_array
 from jaxarray.plots._style import number
 
 if TYPE_CHECKING:
@@ -28,7 +30,7 @@ UNRESOLVED = "This aperture's lobes are finer than the sampling, so some are mis
 
 def one_set(array: AntennaArray, weights: ArrayLike) -> np.ndarray:
     """Weights ``(N,)`` on the host."""
-    values = np.asarray(_checks.weights(weights, check_array(array).size))
+    values = np.asarray(checks.weights(weights, check_array(array).size))
     if values.ndim > 1:
         raise InputError(
             f"weights must have shape ({array.size},), not {values.shape}; plot one set at a time"
@@ -75,8 +77,8 @@ class Beam:
     def checked(
         cls, array: AntennaArray, weights: ArrayLike, wavelength: float, metrics: Metrics | None
     ) -> Beam:
-        values = _checks.radiating(one_set(array, weights))
-        length = float(_checks.single("wavelength", _checks.positive("wavelength", wavelength)))
+        values = checks.radiating(one_set(array, weights))
+        length = float(checks.single("wavelength", checks.positive("wavelength", wavelength)))
         if metrics is not None and not hasattr(metrics, "peak_theta"):
             raise InputError(f"metrics must come from jaxarray.analyze, not be a {type(metrics).__name__}")
         return cls(array, values / np.abs(values).max(), length, metrics)
@@ -90,9 +92,11 @@ class Beam:
         """The power pattern, element included."""
         if isinstance(self.array.element, Individual):
             return np.asarray(
-                _fields.power_pattern(self.array, self.weights, grid, wavelength=self.wavelength)
+                _response.power_pattern(self.array, self.weights, grid, wavelength=self.wavelength)
             )
-        factor = np.asarray(_fields.array_factor(self.array, self.weights, grid, wavelength=self.wavelength))
+        factor = np.asarray(
+            _response.array_factor(self.array, self.weights, grid, wavelength=self.wavelength)
+        )
         element = self.array.element.power(grid.unit_vectors(), self.wavelength)
         return (factor.real**2 + factor.imag**2) * np.asarray(element)
 

@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from jaxarray._arrays import ArrayLike
-from jaxarray._grids import ThetaPhi, tangent_vectors, unit_vectors
-from jaxarray.elements._individual import Individual
+from jaxarray._core.arrays import ArrayLike
+from jaxarray._core.grids import ThetaPhi, tangent_vectors, unit_vectors
+from jaxarray.elements._shared import Individual
 from jaxarray.geometry import AntennaArray
 from jaxarray.plots import _levels, _style
 

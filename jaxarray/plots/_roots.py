@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from jaxarray._arrays import ArrayLike
+from jaxarray._core.arrays import ArrayLike
 from jaxarray.plots import _style
 from jaxarray.plots._series import series
 

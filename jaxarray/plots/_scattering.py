@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from jaxarray.coupling._scattering import Scattering, decibels
+from jaxarray.coupling import Scattering
+from jaxarray.coupling._scattering import decibels
 from jaxarray.plots import _style
 
 if TYPE_CHECKING:

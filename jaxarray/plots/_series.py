@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from jaxarray._arrays import ArrayLike
+from jaxarray._core.arrays import ArrayLike
 from jaxarray.errors import InputError
 from jaxarray.plots import _style
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from jaxarray import _checks
-from jaxarray._files import PathLike, as_path, atomic
+from jaxarray._core import checks
+from jaxarray._core.files import PathLike, as_path, atomic
 from jaxarray.errors import InputError
 
 if TYPE_CHECKING:
@@ -111,8 +111,8 @@ def save(figure: Figure, path: PathLike, dpi: float | None = None) -> None:
     if not hasattr(figure, "savefig"):
         raise InputError(f"figure must be a matplotlib Figure, not {type(figure).__name__}")
     ending = as_path(path).suffix.lower().lstrip(".")
-    _checks.choice(f"the ending of {path}", ending, figure.canvas.get_supported_filetypes())
-    dpi = figure.dpi if dpi is None else float(_checks.single("dpi", _checks.positive("dpi", dpi)))
+    checks.choice(f"the ending of {path}", ending, figure.canvas.get_supported_filetypes())
+    dpi = figure.dpi if dpi is None else float(checks.single("dpi", checks.positive("dpi", dpi)))
     if dpi < 10 or figure.get_size_inches().prod() * dpi**2 > _MOST_PIXELS:
         raise InputError(f"dpi={dpi:g} makes a picture too small or too large to draw; 300 suits print")
     with atomic(path) as temporary:

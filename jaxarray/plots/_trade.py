@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from jaxarray._arrays import ArrayLike
+from jaxarray._core.arrays import ArrayLike
 from jaxarray.errors import InputError
 from jaxarray.plots import _style
 

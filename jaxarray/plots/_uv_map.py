@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from jaxarray._arrays import ArrayLike
-from jaxarray._grids import UV, unit_vectors
+from jaxarray._core.arrays import ArrayLike
+from jaxarray._core.grids import UV, unit_vectors
 from jaxarray.geometry import AntennaArray
 from jaxarray.plots import _levels, _style
 

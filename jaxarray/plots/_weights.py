@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from jaxarray import _checks
-from jaxarray._arrays import ArrayLike
+from jaxarray._core import checks
+from jaxarray._core.arrays import ArrayLike
 from jaxarray.errors import InputError
 from jaxarray.plots import _style
 from jaxarray.plots._series import series, vector
@@ -23,7 +23,7 @@ def weights(weights: ArrayLike | Mapping[str, ArrayLike], *, positions: ArrayLik
     They are drawn against ``positions``, one number for each element, or else against the index.
     """
     sets = series("weights", weights)
-    places = None if positions is None else vector("positions", _checks.real("positions", positions))
+    places = None if positions is None else vector("positions", checks.real("positions", positions))
     figure = _style.new_figure(9, 5.6, "Weights")
     grid = _style.panels(figure, 2, 1, (0.85, 0.65, 0.3, 0.9), hspace=0.18)
     amplitude = _style.new_axes(figure, grid[0], "", "Relative amplitude")
@@ -31,7 +31,7 @@ def weights(weights: ArrayLike | Mapping[str, ArrayLike], *, positions: ArrayLik
     phase.sharex(amplitude)
     widest = 0.0
     for label, values, colour in sets:
-        _checks.radiating(_checks.weights(values))
+        checks.radiating(checks.weights(values))
         x = np.arange(len(values)) if places is None else places
         if len(x) != len(values):
             raise InputError(f"positions must hold {len(values)} numbers, one for each weight, not {len(x)}")

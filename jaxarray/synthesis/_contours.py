@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from jaxarray import _checks
-from jaxarray._arrays import ArrayLike
+from jaxarray._core import checks
+from jaxarray._core.arrays import ArrayLike
 from jaxarray.errors import InputError
 
 
@@ -30,7 +30,7 @@ class Contour(abc.ABC):
 
     def level_db(self, theta: ArrayLike) -> np.ndarray:
         """The level at θ degrees; −inf outside the range."""
-        theta = np.asarray(_checks.real("theta", theta))
+        theta = np.asarray(checks.real("theta", theta))
         held = np.clip(theta, self.start, self.stop)
         # An end that has been through sin and arcsin still counts as inside.
         return np.where(np.abs(theta - held) < 1e-9, self._shape_db(held), -np.inf)
@@ -72,7 +72,7 @@ class _Tabulated(Contour):
 
 
 def _angle(name: str, value: float) -> float:
-    angle = float(_checks.single(name, _checks.real(name, value)))
+    angle = float(checks.single(name, checks.real(name, value)))
     if abs(angle) > 90:
         raise InputError(f"{name} is {angle:g}; give degrees from broadside, between -90 and 90")
     return angle
@@ -124,7 +124,7 @@ def tabulated_contour(angles: ArrayLike, levels_db: ArrayLike) -> Contour:
     >>> tabulated_contour([0, 10, 30], [3, 3, -7]).level_db([5, 20]).tolist()
     [0.0, -5.0]
     """
-    angles, levels = _checks.real("angles", angles), _checks.real("levels_db", levels_db)
+    angles, levels = checks.real("angles", angles), checks.real("levels_db", levels_db)
     if angles.ndim != 1 or angles.size < 2 or angles.shape != levels.shape:
         raise InputError(
             "angles and levels_db must be lists of one length, at least 2, "

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from jaxarray import _checks
-from jaxarray._arrays import ArrayLike, is_traced
-from jaxarray._grids import unit_vectors
-from jaxarray._report import Report
+from jaxarray._core import checks
+from jaxarray._core.arrays import ArrayLike, is_traced
+from jaxarray._core.grids import unit_vectors
+from jaxarray._core.report import Report
 from jaxarray.errors import ConvergenceError, InputError
 from jaxarray.geometry import AntennaArray
 from jaxarray.synthesis._null_steering import angle_pairs, one_each
@@ -104,7 +104,7 @@ def lcmv(
     """
     positions = host_array(array).positions / host_number("wavelength", wavelength, positive=True)
     sources, looks = angle_pairs("interferers", interferers), angle_pairs("directions", directions)
-    levels = one_each("inr_db", _checks.real("inr_db", inr_db), len(sources), "interferer")
+    levels = one_each("inr_db", checks.real("inr_db", inr_db), len(sources), "interferer")
     snr_db = host_number("snr_db", snr_db)
     if (levels > _STRONGEST_DB).any():
         raise InputError(f"inr_db must be at most {_STRONGEST_DB}, not {levels.max():g}; it is in decibels")
@@ -113,13 +113,13 @@ def lcmv(
     heard, fixed = (phase_rows(positions, unit_vectors(*angles.T)) for angles in (sources, looks))
     start, wanted = np.zeros(array.size, complex), np.ones(len(looks), complex)
     if quiescent is not None:
-        quiescent = _checks.weights(quiescent, array.size, name="quiescent")
+        quiescent = checks.weights(quiescent, array.size, name="quiescent")
         if is_traced(quiescent) or quiescent.ndim > 1:
             raise InputError(f"quiescent must be one concrete set of weights, of shape ({array.size},)")
         start = np.asarray(quiescent, complex)
         wanted = fixed @ start
     if responses is not None:
-        wanted = one_each("responses", _checks._numbers("responses", responses), len(looks), "direction")
+        wanted = one_each("responses", checks._numbers("responses", responses), len(looks), "direction")
     if abs(wanted[0]) <= 1e-12 * np.abs(start).sum():
         raise InputError("the response in the first direction is zero; put the signal's direction first")
     loud = heard * 10 ** (levels[:, None] / 20)

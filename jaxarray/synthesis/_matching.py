@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from jaxarray import _checks
-from jaxarray._arrays import Array, ArrayLike, is_traced, namespace
+from jaxarray._core import checks
+from jaxarray._core.arrays import Array, ArrayLike, is_traced, namespace
 from jaxarray.errors import InputError
 
 
@@ -13,10 +13,10 @@ def vswr(impedance: ArrayLike, line_impedance: ArrayLike = 50) -> Array:
     >>> round(float(vswr(1)), 6)
     50.0
     """
-    load = impedance if is_traced(impedance) else _checks._numbers("impedance", impedance)
-    resistance = _checks.positive("the real part of impedance", load.real)
-    line = _checks.positive("line_impedance", line_impedance)
-    _checks.broadcast(impedance=load.shape, line_impedance=line.shape)
+    load = impedance if is_traced(impedance) else checks._numbers("impedance", impedance)
+    resistance = checks.positive("the real part of impedance", load.real)
+    line = checks.positive("line_impedance", line_impedance)
+    checks.broadcast(impedance=load.shape, line_impedance=line.shape)
     load, resistance, line = namespace(load, line).broadcast_arrays(load, resistance, line)
     # This form keeps its digits as |Γ| nears 1.
     return (abs(load + line) + abs(load - line)) ** 2 / (4 * resistance * line)
@@ -30,10 +30,10 @@ def matching_loss_db(vswr: ArrayLike, matched_loss_db: ArrayLike) -> Array:
     >>> round(float(matching_loss_db(50, 0.1)), 4)
     1.9761
     """
-    ratio, matched = _checks.real("vswr", vswr), _checks.non_negative("matched_loss_db", matched_loss_db)
+    ratio, matched = checks.real("vswr", vswr), checks.non_negative("matched_loss_db", matched_loss_db)
     if not is_traced(ratio) and (ratio < 1 - 1e-12).any():
         raise InputError(f"vswr must be 1 or more, not {ratio.min():g}")
-    _checks.broadcast(vswr=ratio.shape, matched_loss_db=matched.shape)
+    checks.broadcast(vswr=ratio.shape, matched_loss_db=matched.shape)
     xp = namespace(ratio, matched)
     ratio, log_loss = xp.broadcast_arrays(ratio, matched * (np.log(10) / 10))
     return 10 * xp.log10(xp.cosh(log_loss) + (ratio + 1 / ratio) / 2 * xp.sinh(log_loss))
@@ -45,4 +45,4 @@ def matched_bandwidth(q: ArrayLike) -> Array:
     >>> float(matched_bandwidth(2000))
     0.001
     """
-    return 2 / _checks.positive("q", q)
+    return 2 / checks.positive("q", q)

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from jaxarray import _checks
-from jaxarray._arrays import ArrayLike, is_traced
-from jaxarray._report import Report
+from jaxarray._core import checks
+from jaxarray._core.arrays import ArrayLike, is_traced
+from jaxarray._core.report import Report
 from jaxarray.errors import InputError
-from jaxarray.geometry._array import AntennaArray, check_array
+from jaxarray.geometry import AntennaArray
+from jaxarray.geometry._shared import check_array
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +43,7 @@ def real_goal(name: str, values: ArrayLike, size: int | None = None) -> np.ndarr
     """One concrete set of real weights."""
     if is_traced(values):
         raise InputError(f"{name} cannot be traced; design the feed outside jit, vmap and grad")
-    goal = _checks.radiating(_checks.weights(_checks.real(name, values), size, name=name), name=name)
+    goal = checks.radiating(checks.weights(checks.real(name, values), size, name=name), name=name)
     if goal.ndim != 1:
         raise InputError(f"{name} must be one set of weights, not of shape {goal.shape}")
     return np.asarray(goal)
@@ -111,12 +112,12 @@ def monopulse_subarrays(
     if not np.allclose(inner, inner[::-1], rtol=1e-5, atol=0):
         raise InputError("fixed must be even about the centre, since a hybrid joins the halves")
     if np.ndim(groups) == 0:
-        if (count := _checks.count("groups", groups)) > half:
+        if (count := checks.count("groups", groups)) > half:
             raise InputError(f"groups must be at most {half}, the elements in one half, not {count}")
         scaled = goals / np.linalg.norm(goals, axis=1, keepdims=True)
         sizes = _best_sizes(scaled[:, -half:], inner[-half:], count)
     else:
-        sizes = np.array([_checks.count("each of groups", size) for size in np.asarray(groups).tolist()])
+        sizes = np.array([checks.count("each of groups", size) for size in np.asarray(groups).tolist()])
         if sizes.sum() != half:
             raise InputError(f"groups must add up to {half}, the elements in one half, not {sizes.sum():g}")
     outward = np.repeat(np.arange(len(sizes)), sizes) + n % 2
@@ -154,7 +155,7 @@ def monopulse_quadrants(
         blocks = []
         for count, column in zip(labels.tolist(), np.abs(places).T, strict=True):
             rank = np.unique(column, return_inverse=True)[1]
-            if _checks.count("groups", count) > rank.max() + 1:
+            if checks.count("groups", count) > rank.max() + 1:
                 raise InputError(f"groups asks for {count} blocks where a quadrant has {rank.max() + 1} rows")
             blocks.append(rank * count // (rank.max() + 1))
         labels = blocks[0] * labels[1] + blocks[1]

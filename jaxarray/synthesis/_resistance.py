@@ -6,14 +6,15 @@ from dataclasses import dataclass
 import jax
 import numpy as np
 
-from jaxarray import _checks, _progress
-from jaxarray._arrays import ArrayLike, is_traced
-from jaxarray._grids import unit_vectors
-from jaxarray.analysis._mutual import Kernel
-from jaxarray.analysis._power_plan import _kernel
-from jaxarray.analysis._quadrature import rule_degree, sphere_rule
+from jaxarray._core import checks, progress
+from jaxarray._core.arrays import ArrayLike, is_traced
+from jaxarray._core.grids import unit_vectors
+from jaxarray._response.power.mutual import Kernel
+from jaxarray._response.power.plan import _kernel
+from jaxarray._response.power.quadrature import rule_degree, sphere_rule
 from jaxarray.errors import InputError
-from jaxarray.geometry._array import AntennaArray, check_array
+from jaxarray.geometry import AntennaArray
+from jaxarray.geometry._shared import check_array
 
 MOST_ELEMENTS = 5000
 # Directions times pairs. Below the first, quadrature ends before a kernel has compiled.
@@ -40,7 +41,7 @@ def host_number(name: str, value: ArrayLike, *, positive: bool = False) -> float
     """One concrete number."""
     if is_traced(value):
         raise InputError(f"{name} is traced, but this design runs on the host; call it outside jit and grad")
-    return float(_checks.single(name, (_checks.positive if positive else _checks.real)(name, value)))
+    return float(checks.single(name, (checks.positive if positive else checks.real)(name, value)))
 
 
 def host_array(array: AntennaArray) -> AntennaArray:
@@ -66,7 +67,7 @@ def _by_quadrature(array: AntennaArray, radius: float, wavelength: float, half_s
     for start in range(0, len(shares), step):
         rows = phase_rows(positions, directions[start : start + step])
         total += (rows.conj().T * shares[start : start + step]) @ rows
-        _progress.report("Mutual resistances", min(start + step, len(shares)), len(shares))
+        progress.report("Mutual resistances", min(start + step, len(shares)), len(shares))
     return total
 
 

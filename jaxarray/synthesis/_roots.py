@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from jaxarray import _checks
-from jaxarray._arrays import ArrayLike, is_traced
+from jaxarray._core import checks
+from jaxarray._core.arrays import ArrayLike, is_traced
 from jaxarray.errors import InputError
 
 _ROUNDING = 1e-12
@@ -12,7 +12,7 @@ _ROUNDING = 1e-12
 def host_list(name: str, value: ArrayLike) -> np.ndarray:
     """One real number or a list of them, perhaps empty, as a vector on the host."""
     _refuse_traced(name, value)
-    values = np.asarray(_checks.real(name, value))
+    values = np.asarray(checks.real(name, value))
     if values.ndim > 1:
         raise InputError(f"{name} must be a flat list of numbers, but has shape {values.shape}")
     return values.reshape(-1)
@@ -34,7 +34,7 @@ def weights_to_roots(weights: ArrayLike) -> np.ndarray:
     [-120.0, 120.0]
     """
     _refuse_traced("weights", weights)
-    values = np.asarray(_checks.radiating(_checks.weights(weights)))
+    values = np.asarray(checks.radiating(checks.weights(weights)))
     if values.ndim != 1:
         raise InputError(f"weights must be those of one line, of shape (N,), not {values.shape}")
     roots = np.roots(values[::-1].astype(np.result_type(values, np.float64))).astype(complex)

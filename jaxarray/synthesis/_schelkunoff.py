@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from jaxarray import _checks
-from jaxarray._arrays import ArrayLike
-from jaxarray._report import Report
+from jaxarray._core import checks
+from jaxarray._core.arrays import ArrayLike
+from jaxarray._core.report import Report
 from jaxarray.errors import InputError, JaxarrayWarning
 from jaxarray.synthesis._roots import host_list, phased, roots_to_weights, weights_to_roots
 
@@ -74,17 +74,17 @@ def schelkunoff(
     >>> schelkunoff(3, [-90, 90]).weights.round(6).tolist()
     [0.5, 1.0, 0.5]
     """
-    n, angles = _checks.count("n", n, 2), _angles("nulls", nulls)
+    n, angles = checks.count("n", n, 2), _angles("nulls", nulls)
     if len(angles) >= n:
         raise InputError(
             f"{n} elements give at most {n - 1} nulls, not {len(angles)}; "
             f"drop some or use {len(angles) + 1} elements"
         )
-    turn = 2 * np.pi * float(_checks.single("spacing", _checks.positive("spacing", spacing)))
-    _checks.single("theta", _checks.real("theta", theta))
+    turn = 2 * np.pi * float(checks.single("spacing", checks.positive("spacing", spacing)))
+    checks.single("theta", checks.real("theta", theta))
     beam = turn * np.sin(np.radians(_angles("theta", theta)[0]))
-    start = np.ones(n) if taper is None else np.asarray(_checks.weights(taper, n, name="taper"))
-    if _checks.radiating(start, name="taper").ndim != 1:
+    start = np.ones(n) if taper is None else np.asarray(checks.weights(taper, n, name="taper"))
+    if checks.radiating(start, name="taper").ndim != 1:
         raise InputError(f"taper must have shape ({n},), not {start.shape}")
     roots = np.exp(1j * turn * np.sin(np.radians(angles)))
     if len(roots) == n - 1:

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.polynomial.polynomial import polyval
 
-from jaxarray import _checks
-from jaxarray._report import Report
+from jaxarray._core import checks
+from jaxarray._core.report import Report
 from jaxarray.errors import InputError
 from jaxarray.synthesis._contours import Contour
 
@@ -15,8 +15,8 @@ _SAMPLES_PER_LOBE = 128
 
 def checked_line(n: int, contour: Contour, spacing: float, minimum: int = 2) -> tuple[int, float]:
     """The count and the spacing, if such a line can tell the directions of the contour apart."""
-    n = _checks.count("n", n, minimum)
-    spacing = float(_checks.single("spacing", _checks.positive("spacing", spacing)))
+    n = checks.count("n", n, minimum)
+    spacing = float(checks.single("spacing", checks.positive("spacing", spacing)))
     if not isinstance(contour, Contour):
         raise InputError(
             f"contour must come from flat_top, cosecant_squared or tabulated_contour, not be {contour!r}"

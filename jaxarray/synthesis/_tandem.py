@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from jaxarray._arrays import ArrayLike
-from jaxarray._report import Report
+from jaxarray._core.arrays import ArrayLike
+from jaxarray._core.report import Report
 from jaxarray.synthesis._monopulse import line_goals
 
 

@@ -1,12 +1,12 @@
 """Closed-form amplitude weights. The largest magnitude of each taper is 1."""
 
 from jaxarray.tapers._basic import separable, uniform
-from jaxarray.tapers._bayliss import bayliss
-from jaxarray.tapers._bayliss_circular import bayliss_circular
+from jaxarray.tapers._bayliss.circular import bayliss_circular
+from jaxarray.tapers._bayliss.line import bayliss
 from jaxarray.tapers._binomial import binomial
 from jaxarray.tapers._chebyshev import chebyshev
-from jaxarray.tapers._circular_source import CircularSource, hansen_source, taylor_circular_source
-from jaxarray.tapers._circular_taylor import taylor_circular
+from jaxarray.tapers._circular.source import CircularSource, hansen_source, taylor_circular_source
+from jaxarray.tapers._circular.taylor import taylor_circular
 from jaxarray.tapers._difference import max_slope_difference, uniform_difference
 from jaxarray.tapers._difference_source import (
     DifferenceSource,
@@ -17,10 +17,10 @@ from jaxarray.tapers._difference_source import (
 )
 from jaxarray.tapers._hansen import hansen
 from jaxarray.tapers._line_source import LineSource, one_parameter_source, taylor_source
-from jaxarray.tapers._nbar_rules import monotonic_nbar, most_efficient_nbar
 from jaxarray.tapers._one_parameter import taylor_one_parameter
 from jaxarray.tapers._riblet import riblet
-from jaxarray.tapers._taylor import taylor
+from jaxarray.tapers._taylor.line import taylor
+from jaxarray.tapers._taylor.nbar_rules import monotonic_nbar, most_efficient_nbar
 from jaxarray.tapers._tseng_cheng import tseng_cheng
 from jaxarray.tapers._villeneuve import villeneuve
 from jaxarray.tapers._windows import window

@@ -4,9 +4,9 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from jaxarray import _checks
-from jaxarray._arrays import ArrayLike, namespace
-from jaxarray.geometry._sizes import check_count, check_total
+from jaxarray._core import checks
+from jaxarray._core.arrays import ArrayLike, namespace
+from jaxarray._core.sizes import check_count, check_total
 from jaxarray.tapers._design import to_device
 
 
@@ -28,9 +28,9 @@ def separable(along_x: ArrayLike, along_y: ArrayLike) -> jax.Array:
     >>> separable([1, 0.5], [0.5, 1, 0.5]).tolist()
     [0.5, 1.0, 0.5, 0.25, 0.5, 0.25]
     """
-    along_x, along_y = _checks.weights(along_x, name="along_x"), _checks.weights(along_y, name="along_y")
+    along_x, along_y = checks.weights(along_x, name="along_x"), checks.weights(along_y, name="along_y")
     size = check_total("along_x times along_y", along_x.shape[-1] * along_y.shape[-1])
-    batch = _checks.broadcast(along_x=along_x.shape[:-1], along_y=along_y.shape[:-1])
+    batch = checks.broadcast(along_x=along_x.shape[:-1], along_y=along_y.shape[:-1])
     xp = namespace(along_x, along_y)
     along_x, along_y = (xp.broadcast_to(part, (*batch, part.shape[-1])) for part in (along_x, along_y))
     product = (along_x[..., :, None] * along_y[..., None, :]).reshape(*batch, size)

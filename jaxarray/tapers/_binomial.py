@@ -3,7 +3,7 @@
 import jax
 import numpy as np
 
-from jaxarray.geometry._sizes import check_count
+from jaxarray._core.sizes import check_count
 from jaxarray.tapers._design import to_device
 
 

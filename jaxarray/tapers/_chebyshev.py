@@ -6,8 +6,8 @@ import math
 import jax
 import numpy as np
 
-from jaxarray._arrays import Array, ArrayLike, namespace
-from jaxarray.geometry._sizes import check_count
+from jaxarray._core.arrays import Array, ArrayLike, namespace
+from jaxarray._core.sizes import check_count
 from jaxarray.tapers._design import check_level, even_taper, in_float64, taylor_a, weights_from_pattern
 
 

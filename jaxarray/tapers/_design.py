@@ -7,9 +7,9 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from jaxarray import _checks
-from jaxarray._arrays import Array, ArrayLike, is_traced, namespace, real_dtype
-from jaxarray._special.elementary import phasor
+from jaxarray._core import checks
+from jaxarray._core.arrays import Array, ArrayLike, is_traced, namespace, real_dtype
+from jaxarray._core.elementary import phasor
 from jaxarray.errors import InputError
 
 # Rounding the weights to float64 raises sidelobes to about this level.
@@ -19,7 +19,7 @@ MOST_NBAR = 4096
 
 def check_level(sidelobe_db: ArrayLike) -> Array:
     """The sidelobe ratio in decibels, made positive."""
-    given = _checks.single("sidelobe_db", _checks.real("sidelobe_db", sidelobe_db))
+    given = checks.single("sidelobe_db", checks.real("sidelobe_db", sidelobe_db))
     if not is_traced(given) and not 0 < abs(given) <= DEEPEST_LEVEL_DB:
         raise InputError(
             f"sidelobe_db must be more than 0 and at most {DEEPEST_LEVEL_DB} dB from the peak, "
@@ -31,7 +31,7 @@ def check_level(sidelobe_db: ArrayLike) -> Array:
 def check_sampling(sampling: str, *others: str) -> str:
     """Where the elements lie in the aperture: "centre", in either spelling, "edge" or one of ``others``."""
     spelt = "centre" if sampling == "center" else sampling
-    return _checks.choice("sampling", spelt, ("centre", "edge", *others))
+    return checks.choice("sampling", spelt, ("centre", "edge", *others))
 
 
 def most_nbar(n: int | None = None) -> int:
@@ -41,7 +41,7 @@ def most_nbar(n: int | None = None) -> int:
 
 def check_nbar(nbar: int, n: int | None = None) -> int:
     """A whole number from 1 to ``most_nbar(n)``."""
-    nbar, most = _checks.count("nbar", nbar), most_nbar(n)
+    nbar, most = checks.count("nbar", nbar), most_nbar(n)
     if nbar > most:
         reason = f" for {n} elements" if most < MOST_NBAR else ""
         raise InputError(f"nbar must be at most {most}{reason}, not {nbar}; give a smaller one")

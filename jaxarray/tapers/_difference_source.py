@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from jaxarray.tapers._bayliss import check_design, least_nbar, line_coefficients
-from jaxarray.tapers._bayliss_circular import circular_coefficients, natural_zeros
-from jaxarray.tapers._bayliss_model import model, moved_zeros
+from jaxarray.tapers._bayliss.circular import circular_coefficients, natural_zeros
+from jaxarray.tapers._bayliss.line import check_design, least_nbar, line_coefficients
+from jaxarray.tapers._bayliss.model import model, moved_zeros
 from jaxarray.tapers._source import Curve, Source, concrete, figure_rows
 
 

@@ -10,10 +10,10 @@ import math
 import jax
 import numpy as np
 
-from jaxarray._arrays import Array, ArrayLike, is_traced, namespace
+from jaxarray._core.arrays import Array, ArrayLike, is_traced, namespace
 from jaxarray.errors import InputError
-from jaxarray.geometry._array import AntennaArray
-from jaxarray.tapers._circular import aperture_offsets, radii
+from jaxarray.geometry import AntennaArray
+from jaxarray.tapers._circular.sampling import aperture_offsets, radii
 from jaxarray.tapers._design import check_level, in_float64
 
 UNIFORM_DISC_DB = 17.570149934295284  # the first sidelobe of 2J₁(x)/x

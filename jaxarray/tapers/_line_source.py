@@ -8,10 +8,11 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from jaxarray.errors import JaxarrayWarning
-from jaxarray.tapers import _one_parameter, _taylor_source
+from jaxarray.tapers import _one_parameter
 from jaxarray.tapers._design import check_level, check_nbar, taylor_a
 from jaxarray.tapers._source import Curve, Source, concrete, figure_rows
-from jaxarray.tapers._taylor import acceptable_level, source_nbar
+from jaxarray.tapers._taylor import source as _taylor_source
+from jaxarray.tapers._taylor.line import acceptable_level, source_nbar
 
 # Too small an n̄ moves the highest sidelobe outward, but not this far at any level.
 _LOBES_SEARCHED = 400

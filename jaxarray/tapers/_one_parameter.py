@@ -9,9 +9,9 @@ import math
 import jax
 import numpy as np
 
-from jaxarray._arrays import Array, ArrayLike, is_traced, namespace
+from jaxarray._core.arrays import Array, ArrayLike, is_traced, namespace
+from jaxarray._core.sizes import check_count
 from jaxarray.errors import InputError
-from jaxarray.geometry._sizes import check_count
 from jaxarray.tapers._design import check_level, check_sampling, even_taper, in_float64
 
 # The first sidelobe of sin x/x peaks where tan x = x.

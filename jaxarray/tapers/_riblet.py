@@ -6,10 +6,10 @@ import math
 import jax
 import numpy as np
 
-from jaxarray import _checks
-from jaxarray._arrays import Array, ArrayLike, is_traced, namespace, real_dtype
+from jaxarray._core import checks
+from jaxarray._core.arrays import Array, ArrayLike, is_traced, namespace, real_dtype
+from jaxarray._core.sizes import check_count
 from jaxarray.errors import InputError
-from jaxarray.geometry._sizes import check_count
 from jaxarray.tapers._chebyshev import chebyshev, chebyshev_polynomial
 from jaxarray.tapers._design import check_level, even_taper, in_float64, taylor_a, weights_from_pattern
 
@@ -67,7 +67,7 @@ def riblet(n: int, sidelobe_db: ArrayLike, spacing: float) -> jax.Array:
     n, level = check_count(n), check_level(sidelobe_db)
     if is_traced(spacing):
         raise InputError("spacing of a Riblet taper cannot be traced; give a plain number")
-    spacing = float(_checks.single("spacing", _checks.positive("spacing", spacing)))
+    spacing = float(checks.single("spacing", checks.positive("spacing", spacing)))
     if spacing >= 0.5 or n == 1:
         return chebyshev(n, level)
     if n % 2 == 0:

@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from jaxarray import _checks
-from jaxarray._arrays import ArrayLike, is_traced
-from jaxarray._report import Report
+from jaxarray._core import checks
+from jaxarray._core.arrays import ArrayLike, is_traced
+from jaxarray._core.report import Report
 from jaxarray.errors import InputError
 
 Curve = Callable[[np.ndarray], np.ndarray]
@@ -16,7 +16,7 @@ def concrete(name: str, value: ArrayLike) -> np.ndarray:
     """Finite real numbers on the host."""
     if is_traced(value):
         raise InputError(f"{name} cannot be traced here; give a plain number, or use a sampled taper")
-    return np.asarray(_checks.real(name, value))
+    return np.asarray(checks.real(name, value))
 
 
 class Source(Report):

@@ -6,9 +6,9 @@ import math
 import jax
 import numpy as np
 
-from jaxarray._arrays import Array, ArrayLike, namespace
-from jaxarray._special.elementary import phasor
-from jaxarray.geometry._sizes import check_count
+from jaxarray._core.arrays import Array, ArrayLike, namespace
+from jaxarray._core.elementary import phasor
+from jaxarray._core.sizes import check_count
 from jaxarray.tapers._chebyshev import chebyshev_polynomial
 from jaxarray.tapers._design import check_level, even_taper, in_float64, taylor_a
 

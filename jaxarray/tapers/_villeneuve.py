@@ -5,8 +5,8 @@ import functools
 import jax
 import numpy as np
 
-from jaxarray._arrays import Array, ArrayLike, namespace
-from jaxarray.geometry._sizes import check_count
+from jaxarray._core.arrays import Array, ArrayLike, namespace
+from jaxarray._core.sizes import check_count
 from jaxarray.tapers._design import check_level, check_nbar, in_float64, taylor_a, with_moved_roots
 
 

@@ -8,10 +8,10 @@ from typing import Any
 import jax
 import numpy as np
 
-from jaxarray import _checks
-from jaxarray._arrays import ArrayLike, is_traced
+from jaxarray._core import checks
+from jaxarray._core.arrays import ArrayLike, is_traced
+from jaxarray._core.sizes import check_count
 from jaxarray.errors import InputError
-from jaxarray.geometry._sizes import check_count
 from jaxarray.tapers._design import to_device
 
 # SciPy's arguments that do not shape a single symmetric window.
@@ -28,9 +28,9 @@ def _keywords(name: str, function: Callable[..., Any], values: tuple[ArrayLike, 
     for parameter, value in zip(known, values, strict=False):
         if is_traced(value):
             raise InputError(f"{parameter.name} of the {name} window cannot be traced; give a plain number")
-        number = _checks.real(parameter.name, value)
+        number = checks.real(parameter.name, value)
         if name != "general_cosine":
-            _checks.single(parameter.name, number)
+            checks.single(parameter.name, number)
         # A count, such as Taylor's nbar, must reach SciPy as an integer.
         is_count = isinstance(parameter.default, int) and float(number).is_integer()
         keywords[parameter.name] = int(number) if is_count else number[()]
@@ -54,7 +54,7 @@ def window(n: int, name: str, *parameters: ArrayLike) -> jax.Array:
     from scipy.signal import windows
 
     n = check_count(n)
-    name = _checks.choice("name", name, sorted(set(windows.__all__) - {"get_window"}))
+    name = checks.choice("name", name, sorted(set(windows.__all__) - {"get_window"}))
     function = getattr(windows, name)
     keywords = _keywords(name, function, parameters)
     described = f"the {name} window of {n} elements" + "".join(f", {k}={v}" for k, v in keywords.items())

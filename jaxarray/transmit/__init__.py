@@ -1,10 +1,10 @@
 """Transmit schemes and two-way patterns."""
 
-from jaxarray.transmit._comparison import Scheme, SchemeComparison, compare_schemes
+from jaxarray.transmit._comparison.compare import Scheme, SchemeComparison, compare_schemes
 from jaxarray.transmit._line_sources import anger, quadratic_phase, split_uniform
 from jaxarray.transmit._nulls import reduced_count, taylor_level_for_null
 from jaxarray.transmit._truncation import Truncation, truncate_by_amplitude, truncate_to_circle
-from jaxarray.transmit._two_way import TwoWayMetrics, analyze_two_way, two_way_power
+from jaxarray.transmit._two_way.figures import TwoWayMetrics, analyze_two_way, two_way_power
 from jaxarray.transmit._weights import (
     efficiency,
     quadratic_weights,

@@ -9,11 +9,11 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from jaxarray import _checks
-from jaxarray._arrays import Array, ArrayLike, is_traced
-from jaxarray._special.anger import LARGEST_ARGUMENT, anger_function
-from jaxarray._special.elementary import phasor, sinc
-from jaxarray._special.fresnel import chirp_integral
+from jaxarray._core import checks
+from jaxarray._core.anger import LARGEST_ARGUMENT, anger_function
+from jaxarray._core.arrays import Array, ArrayLike, is_traced
+from jaxarray._core.elementary import phasor, sinc
+from jaxarray._core.fresnel import chirp_integral
 from jaxarray.errors import InputError
 from jaxarray.tapers._design import to_device
 
@@ -26,8 +26,8 @@ def _compiled(formula: _Formula, u: Array, parameter: Array) -> jax.Array:
 
 
 def _evaluate(formula: _Formula, u: ArrayLike, name: str, parameter: ArrayLike) -> jax.Array:
-    u, parameter = _checks.real("u", u), _checks.real(name, parameter)
-    _checks.broadcast(u=u.shape, **{name: parameter.shape})
+    u, parameter = checks.real("u", u), checks.real(name, parameter)
+    checks.broadcast(u=u.shape, **{name: parameter.shape})
     if is_traced(u, parameter):
         return _compiled(formula, u, parameter)
     return to_device(np.asarray(formula(*np.broadcast_arrays(u, parameter))))
@@ -61,7 +61,7 @@ def anger(u: ArrayLike, zeta: ArrayLike) -> jax.Array:
     >>> np.asarray(anger([-1, 0, 1], 1)).round(4).tolist()
     [-0.4401, 0.7652, 0.4401]
     """
-    zeta = _checks.real("zeta", zeta)
+    zeta = checks.real("zeta", zeta)
     if not is_traced(zeta) and (largest := np.abs(zeta).max(initial=0)) > LARGEST_ARGUMENT:
         raise InputError(f"zeta must be within ±{LARGEST_ARGUMENT} radians, not {largest:g}; 0 to 2 is usual")
     return _evaluate(anger_function, u, "zeta", zeta)

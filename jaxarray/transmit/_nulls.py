@@ -2,14 +2,14 @@
 
 import math
 
-from jaxarray import _checks
-from jaxarray._arrays import Array, ArrayLike, is_traced, namespace
+from jaxarray._core import checks
+from jaxarray._core.arrays import Array, ArrayLike, is_traced, namespace
+from jaxarray._core.sizes import check_count
 from jaxarray.errors import InputError
-from jaxarray.geometry._sizes import check_count
-from jaxarray.tapers import _taylor_source
 from jaxarray.tapers._design import check_level, check_nbar, check_sampling, taylor_a
 from jaxarray.tapers._source import concrete
-from jaxarray.tapers._taylor import _sufficient_nbar
+from jaxarray.tapers._taylor import source as _taylor_source
+from jaxarray.tapers._taylor.line import _sufficient_nbar
 from jaxarray.transmit._weights import aperture_cells
 
 
@@ -40,7 +40,7 @@ def taylor_level_for_null(z: ArrayLike, nbar: int) -> Array:
     >>> round(float(taylor_level_for_null(1.63471935, nbar=4)), 2)
     -34.05
     """
-    z, nbar = _checks.real("z", z), check_nbar(_checks.count("nbar", nbar, 2))
+    z, nbar = checks.real("z", z), check_nbar(checks.count("nbar", nbar, 2))
     nearest = nbar / (2 * nbar - 1)
     if not is_traced(z) and (outside := z[(z <= nearest) | (z >= nbar)]).size:
         mend = "; raise nbar" if outside[0] >= nbar else ""

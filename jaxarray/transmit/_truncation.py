@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from jaxarray import _checks
-from jaxarray._arrays import ArrayLike, is_traced
-from jaxarray._report import Report
+from jaxarray._core import checks
+from jaxarray._core.arrays import ArrayLike, is_traced
+from jaxarray._core.report import Report
 from jaxarray.errors import InputError
 from jaxarray.geometry import AntennaArray, circular_mask, select
-from jaxarray.geometry._array import check_array
+from jaxarray.geometry._shared import check_array
 from jaxarray.tapers._design import check_sampling
 
 
@@ -47,7 +47,7 @@ class Truncation(Report):
 def _one_set(array: AntennaArray, weights: ArrayLike, limit: ArrayLike) -> np.ndarray:
     if is_traced(check_array(array), weights, limit):
         raise InputError("truncation sets the number of elements, so do it outside jit, grad and vmap")
-    given = np.asarray(_checks.radiating(_checks.weights(weights, array.size)))
+    given = np.asarray(checks.radiating(checks.weights(weights, array.size)))
     if given.ndim != 1:
         raise InputError(f"weights must be one set, of shape ({array.size},), not {given.shape}")
     return given
@@ -78,7 +78,7 @@ def truncate_by_amplitude(
     [1.6, 1.6]
     """
     weights = _one_set(array, weights, threshold_db)
-    threshold = _checks.single("threshold_db", _checks.real("threshold_db", threshold_db))
+    threshold = checks.single("threshold_db", checks.real("threshold_db", threshold_db))
     shares = _trapezoid_shares(array) if check_sampling(sampling) == "edge" else None
     scaled = weights / np.average(np.abs(weights), weights=shares)
     with np.errstate(divide="ignore"):

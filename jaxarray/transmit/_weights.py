@@ -9,11 +9,11 @@ from collections.abc import Callable
 import jax
 import numpy as np
 
-from jaxarray import _checks
-from jaxarray._arrays import Array, ArrayLike, is_traced, namespace
-from jaxarray._special.elementary import phasor, power
+from jaxarray._core import checks
+from jaxarray._core.arrays import Array, ArrayLike, is_traced, namespace
+from jaxarray._core.elementary import phasor, power
+from jaxarray._core.sizes import check_count
 from jaxarray.errors import InputError
-from jaxarray.geometry._sizes import check_count
 from jaxarray.tapers._design import check_sampling, to_device
 
 
@@ -40,7 +40,7 @@ def split_weights(n: int, v: ArrayLike, sampling: str = "centre") -> jax.Array:
     >>> np.angle(split_weights(4, 1), deg=True).round().tolist()
     [-135.0, -45.0, -45.0, -135.0]
     """
-    return _phased(n, sampling, _checks.real("v", v), lambda v, p: -v * np.abs(p) / 2)
+    return _phased(n, sampling, checks.real("v", v), lambda v, p: -v * np.abs(p) / 2)
 
 
 def sinusoidal_weights(n: int, zeta: ArrayLike, sampling: str = "centre") -> jax.Array:
@@ -51,7 +51,7 @@ def sinusoidal_weights(n: int, zeta: ArrayLike, sampling: str = "centre") -> jax
     >>> np.angle(sinusoidal_weights(2, 0.5)).round(3).tolist()
     [0.5, -0.5]
     """
-    return _phased(n, sampling, _checks.real("zeta", zeta), lambda z, p: -z * np.sin(np.pi * p) / math.tau)
+    return _phased(n, sampling, checks.real("zeta", zeta), lambda z, p: -z * np.sin(np.pi * p) / math.tau)
 
 
 def quadratic_weights(n: int, xi: ArrayLike, sampling: str = "centre") -> jax.Array:
@@ -62,7 +62,7 @@ def quadratic_weights(n: int, xi: ArrayLike, sampling: str = "centre") -> jax.Ar
     >>> np.angle(quadratic_weights(4, 1.5, sampling="edge")).round(3).tolist()
     [-2.25, -0.25, -0.25, -2.25]
     """
-    return _phased(n, sampling, _checks.real("xi", xi), lambda xi, p: -((xi * p) ** 2) / math.tau)
+    return _phased(n, sampling, checks.real("xi", xi), lambda xi, p: -((xi * p) ** 2) / math.tau)
 
 
 def reduced_weights(n: int, count: int) -> jax.Array:
@@ -71,7 +71,7 @@ def reduced_weights(n: int, count: int) -> jax.Array:
     >>> reduced_weights(6, 2).tolist()
     [0.0, 0.0, 1.0, 1.0, 0.0, 0.0]
     """
-    n, count = check_count(n), _checks.count("count", count)
+    n, count = check_count(n), checks.count("count", count)
     if count > n:
         raise InputError(f"count must be at most the {n} elements that there are, not {count}")
     if (n - count) % 2:
@@ -91,7 +91,7 @@ def efficiency(weights: ArrayLike) -> jax.Array:
     >>> efficiency([0.5, 1, 1, 0.5]).item()
     0.625
     """
-    weights = _checks.radiating(_checks.weights(weights))
+    weights = checks.radiating(checks.weights(weights))
     xp = namespace(weights)
     weights = xp.asarray(weights)
     # Scaling before squaring keeps very large and very small weights in range.

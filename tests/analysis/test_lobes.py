@@ -7,9 +7,10 @@ from scipy import ndimage, optimize, signal, special
 from scipy.spatial.transform import Rotation
 
 import jaxarray as jxa
-from jaxarray import _progress
-from jaxarray.analysis import _array_pattern, _scan
-from jaxarray.analysis._maxima import Maxima
+from jaxarray._beam import array_pattern as _array_pattern
+from jaxarray._beam import scan as _scan
+from jaxarray._beam.maxima import Maxima
+from jaxarray._core import progress
 from jaxarray.geometry import from_positions, linear, rectangular
 from tests.reference import directions, plain_sum, random_weights
 
@@ -183,7 +184,7 @@ def test_bands_and_patches_find_the_same_lobes(seed, monkeypatch):
     whole = levels(False)
     monkeypatch.setattr(_scan, "_BAND_POINTS", 2000)
     reports = []
-    with _progress.listening(lambda *report: reports.append(report)):
+    with progress.listening(lambda *report: reports.append(report)):
         assert levels(False) == approx(whole, rel=1e-5)
     assert reports[-1][1] == reports[-1][2] > 5
     assert levels(True) == approx(whole, rel=1e-5)

@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 from scipy import integrate, special
 
-from jaxarray._arrays import namespace, pytree
-from jaxarray.analysis import _power_sums
-from jaxarray.analysis._half_space import half_space_mutual, near_count
-from jaxarray.analysis._quadrature import sphere_rule
-from jaxarray.analysis._radiated_power import radiated_power
+from jaxarray._core.arrays import namespace, pytree
+from jaxarray._response.power import sums as _power_sums
+from jaxarray._response.power.half_space import half_space_mutual, near_count
+from jaxarray._response.power.quadrature import sphere_rule
+from jaxarray._response.power.radiated import radiated_power
 from jaxarray.elements import Element, cosine, dipole, isotropic
 from jaxarray.elements._element import ludwig3_x
 from jaxarray.errors import InputError

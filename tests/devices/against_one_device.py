@@ -14,7 +14,7 @@ import numpy as np
 from numpy.testing import assert_allclose
 
 import jaxarray as jxa
-from jaxarray import _devices
+from jaxarray._core import devices
 
 LINE = jxa.geometry.linear(16)
 # No length here divides by the number of devices.
@@ -87,13 +87,13 @@ def jobs():
             raise jxa.errors.InputError("job 1 is bad")
 
     with jxa.sharded():
-        found = _devices.map_jobs(lambda job: (job, jax.numpy.zeros(1).device.id, np.zeros(2**18)), range(7))
+        found = devices.map_jobs(lambda job: (job, jax.numpy.zeros(1).device.id, np.zeros(2**18)), range(7))
         assert [job for job, _, _ in found] == list(range(7))
         assert {device for _, device, _ in found} == {device.id for device in jax.devices()}
         with np.testing.assert_raises_regex(jxa.errors.InputError, "job 1"):
-            _devices.map_jobs(fail, range(3))
-        if _devices.is_leader():  # work that the others never begin
-            assert _devices.map_jobs(abs, [-1, -2, -3]) == [1, 2, 3]
+            devices.map_jobs(fail, range(3))
+        if devices.is_leader():  # work that the others never begin
+            assert devices.map_jobs(abs, [-1, -2, -3]) == [1, 2, 3]
 
 
 def trials():
@@ -125,7 +125,7 @@ def streams():
         path = Path(folder, "pattern.nc")
         with jxa.sharded():
             jxa.io.stream_pattern(path, LINE, weights, grid, tile_size=5000)
-        assert path.exists() == _devices.is_leader()
+        assert path.exists() == devices.is_leader()
         if path.exists():
             stored, whole = jxa.io.read_pattern(path).field, jxa.pattern(LINE, weights, grid)
             assert_allclose(stored.e_theta, whole.e_theta, rtol=0, atol=1e-8)

@@ -13,7 +13,7 @@ import jax
 import pytest
 
 import jaxarray as jxa
-from jaxarray import _devices
+from jaxarray._core import devices as _devices
 from jaxarray.errors import InputError
 
 ROOT = Path(__file__).parents[2]

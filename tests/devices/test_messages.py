@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import array_shapes, arrays
 
-from jaxarray._messages import decode, encode
-from jaxarray._studies.sweep import _Point
+from jaxarray._core.messages import decode, encode
+from jaxarray._studies.sweep.run import _Point
 from jaxarray.errors import ConvergenceError, InputError
 
 LEAVES = st.none() | st.booleans() | st.integers() | st.floats() | st.text()
@@ -35,7 +35,7 @@ def test_errors_keep_their_text_and_what_the_exit_code_needs(sent, kind):
     assert "x" in str(point.error)
 
 
-@pytest.mark.parametrize("names", [("builtins", "tuple"), ("jaxarray._studies.sweep", "write_csv")])
+@pytest.mark.parametrize("names", [("builtins", "tuple"), ("jaxarray._studies.sweep.run", "write_csv")])
 def test_only_our_named_tuples_are_built(names):
     with pytest.raises(RuntimeError, match="same version"):
         decode(json.dumps(["tuple", [], *names]).encode())

@@ -7,8 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from jaxarray import analysis, elements, geometry
-from jaxarray._grids import unit_vectors
-from jaxarray.analysis._quadrature import sphere_rule
+from jaxarray._core.grids import unit_vectors
+from jaxarray._response.power.quadrature import sphere_rule
 from jaxarray.errors import InputError
 
 POINTS = np.random.default_rng(0).normal(size=(400, 3))

@@ -6,12 +6,12 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import jaxarray as jxa
-from jaxarray import _progress
+from jaxarray._core import progress
 from jaxarray._studies import kinds, loading
 from jaxarray.errors import InputError, JaxarrayWarning
 from jaxarray.hardware import Tolerances, monte_carlo
-from jaxarray.hardware import _trials_draws as draws
-from jaxarray.hardware._monte_carlo_result import confidence_interval
+from jaxarray.hardware._monte_carlo import draws
+from jaxarray.hardware._monte_carlo.result import confidence_interval
 from tests.reference import directions, plain_sum
 
 LINE, TAPER = jxa.geometry.linear(16), np.asarray(jxa.tapers.chebyshev(16, 30))
@@ -77,7 +77,7 @@ def test_pointing_agrees_with_the_first_order_formula(result):
 
 def test_a_trial_depends_only_on_the_seed_and_its_number(result):
     reports = []
-    with _progress.listening(lambda *report: reports.append(report)):
+    with progress.listening(lambda *report: reports.append(report)):
         shorter = monte_carlo(LINE, TAPER, ERRORS, trials=300, ceiling_db=27)
     assert np.array_equal(shorter.margin_db, result.margin_db[:300])
     assert reports[-1] == ("Trials", 300, 300)

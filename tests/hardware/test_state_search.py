@@ -8,7 +8,8 @@ from scipy.signal import windows
 
 import jaxarray as jxa
 from jaxarray.errors import InputError, JaxarrayWarning
-from jaxarray.hardware import _state_search_tabu, quantize_amplitude, quantize_phase, search_states
+from jaxarray.hardware import quantize_amplitude, quantize_phase, search_states
+from jaxarray.hardware._state_search import tabu as _state_search_tabu
 from tests.reference import directions, plain_sum
 
 LINE = jxa.geometry.linear(16)

@@ -7,7 +7,7 @@ import pytest
 from scipy.integrate import simpson
 
 import jaxarray as jxa
-from jaxarray._fields import Field
+from jaxarray._response.fields import Field
 from jaxarray.errors import InputError, JaxarrayWarning
 from jaxarray.io._elements import read_far_fields
 

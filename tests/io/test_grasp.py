@@ -6,10 +6,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from jaxarray import UV, ThetaPhi, io
-from jaxarray._fields import Field
+from jaxarray._response.fields import Field
 from jaxarray.errors import InputError
-from jaxarray.io import _grasp
 from jaxarray.io._elements import read_far_fields
+from jaxarray.io._far_fields import grasp as _grasp
 
 THETA, PHI = np.array([-30.0, 0, 30, 60]), np.array([0.0, 45, 90])
 SOURCE = np.array([1, -0.5j, 0.3])

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from jaxarray import io
 from jaxarray.errors import InputError
-from jaxarray.io import _msi
+from jaxarray.io._far_fields import msi as _msi
 
 
 def msi_text(head="NAME Panel\nFREQUENCY 1800\nGAIN 10", horizontal=(0, 3, 20, 6), vertical=(0, 9, 20, 12)):

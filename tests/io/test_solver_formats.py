@@ -12,8 +12,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from jaxarray.errors import InputError
-from jaxarray.io import _cst_ffs, _cst_text, _feko, _ffd, _nec
 from jaxarray.io._elements import far_field_format, read_far_fields
+from jaxarray.io._far_fields import cst_ffs as _cst_ffs
+from jaxarray.io._far_fields import cst_text as _cst_text
+from jaxarray.io._far_fields import feko as _feko
+from jaxarray.io._far_fields import ffd as _ffd
+from jaxarray.io._far_fields import nec as _nec
 
 ETA = 376.730313
 THETA, PHI = np.linspace(0, 180, 4), np.linspace(0, 360, 5)

@@ -12,11 +12,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import jaxarray as jxa
-from jaxarray import _progress
+from jaxarray._core import progress
 from jaxarray._studies import outcome
 from jaxarray.errors import InputError
-from jaxarray.io import _stream, _stream_file
-from jaxarray.io._stream_tiles import Tiling
+from jaxarray.io._stream import file as _stream_file
+from jaxarray.io._stream import job as _stream
+from jaxarray.io._stream.tiles import Tiling
 from tests.reference import plain_sum, random_weights
 
 LINE, WEIGHTS = jxa.geometry.linear(16), random_weights(16)
@@ -38,7 +39,7 @@ def tiles_begun(stop_at=None):
                 raise KeyboardInterrupt
 
     stopping = contextlib.nullcontext() if stop_at is None else pytest.raises(KeyboardInterrupt)
-    with stopping, _progress.listening(listen):
+    with stopping, progress.listening(listen):
         yield begun
 
 
@@ -151,7 +152,7 @@ def listen(label, done, total):
     if done == int(sys.argv[2]):
         os.fsync = lambda descriptor: os.kill(os.getpid(), signal.SIGKILL)
 grid = jxa.UV(*[np.linspace(-1, 1, 50)] * 2)
-with _progress.listening(listen):
+with progress.listening(listen):
     jxa.io.stream_pattern(sys.argv[1], jxa.geometry.linear(16), np.arange(16), grid, tile_size=700)
 """
 

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from jaxarray import geometry, io
-from jaxarray._files import atomic
+from jaxarray._core.files import atomic
 from jaxarray.errors import InputError
 
 

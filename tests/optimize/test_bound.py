@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from scipy.optimize import linprog
 
 import jaxarray as jxa
-from jaxarray.optimize._bound import MOST_ELEMENTS, lower_bound_db
+from jaxarray.optimize._bound.lower import MOST_ELEMENTS, lower_bound_db
 from jaxarray.optimize._parts import Scan
 from tests.reference import directions
 

@@ -10,7 +10,7 @@ from scipy.spatial import KDTree
 from jaxarray import optimize
 from jaxarray.errors import InputError
 from jaxarray.optimize._parts import Scan
-from jaxarray.optimize._regions_grown import Grown
+from jaxarray.optimize._regions.grown import Grown
 from tests.reference import directions
 
 SCAN = Scan(20, 90, 1)

@@ -13,7 +13,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import jaxarray as jxa
-from jaxarray import _progress, optimize
+from jaxarray import optimize
+from jaxarray._core import progress
 from jaxarray.errors import InputError
 from jaxarray.optimize import _descent, _run
 from tests.reference import directions, plain_sum
@@ -115,9 +116,9 @@ def test_an_interrupted_run_resumes_to_the_same_weights(tmp_path, monkeypatch, r
         if len(seen) == reports:
             raise KeyboardInterrupt
 
-    with _progress.listening(interrupt), pytest.raises(KeyboardInterrupt):
+    with progress.listening(interrupt), pytest.raises(KeyboardInterrupt):
         optimize.minimize_sidelobes(LINE, 10, checkpoint=tmp_path / "run.npz")
-    with _progress.listening(interrupt):
+    with progress.listening(interrupt):
         resumed = optimize.minimize_sidelobes(LINE, 10, checkpoint=tmp_path / "run.npz")
     assert seen[reports][1] > seen[reports - 1][1]
     np.testing.assert_array_equal(resumed.weights, whole.weights)
@@ -130,7 +131,7 @@ def test_a_killed_process_resumes_to_the_same_weights(tmp_path):
     program = """
 import os, signal, jaxarray as jxa
 from jaxarray import _progress
-with _progress.listening(lambda label, done, total: done > 50 and os.kill(os.getpid(), signal.SIGKILL)):
+with progress.listening(lambda label, done, total: done > 50 and os.kill(os.getpid(), signal.SIGKILL)):
     jxa.optimize.minimize_sidelobes(jxa.geometry.linear(16), 10, checkpoint="run.npz")
 """
     assert subprocess.run([sys.executable, "-c", program], cwd=tmp_path).returncode == -signal.SIGKILL

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import jaxarray as jxa
-from jaxarray._fields import Field
-from jaxarray._studies.inspection import inspect
+from jaxarray._response.fields import Field
+from jaxarray._studies.inspection.files import inspect
 from jaxarray.cli import main
 from jaxarray.errors import InputError, JaxarrayWarning
 from jaxarray.io._elements import read_far_fields

@@ -5,8 +5,9 @@ import numpy as np
 import pytest
 from scipy.signal import windows
 
-from jaxarray import _progress, geometry, optimize
-from jaxarray._grids import unit_vectors
+from jaxarray import geometry, optimize
+from jaxarray._core import progress
+from jaxarray._core.grids import unit_vectors
 from jaxarray._studies import loading, run_study
 from jaxarray._studies.sections.goal import Setting
 from jaxarray._studies.sections.vary import Start
@@ -71,7 +72,7 @@ def interrupt(directory):
         if list(directory.parent.glob("*.checkpoint")):
             raise KeyboardInterrupt
 
-    with _progress.listening(stop), pytest.raises(KeyboardInterrupt):
+    with progress.listening(stop), pytest.raises(KeyboardInterrupt):
         run_study(LINE, directory)
     (checkpoint,) = directory.parent.iterdir()
     return checkpoint
@@ -79,7 +80,7 @@ def interrupt(directory):
 
 def run_with_progress(directory, overrides):
     steps = []
-    with _progress.listening(lambda label, done, total: steps.extend([done] * (label == "Optimising"))):
+    with progress.listening(lambda label, done, total: steps.extend([done] * (label == "Optimising"))):
         return run_study(LINE, directory, overrides=overrides), steps
 
 

@@ -9,7 +9,8 @@ from html.parser import HTMLParser
 import numpy as np
 import pytest
 
-from jaxarray import _devices, load_results, run_study
+from jaxarray import load_results, run_study
+from jaxarray._core import devices
 from jaxarray._studies import kinds
 from jaxarray._studies.outcome import Table
 from jaxarray.errors import InputError, JaxarrayWarning
@@ -84,7 +85,7 @@ def test_the_report_can_be_turned_off(folder):
 
 
 def test_only_the_leader_writes(written, tmp_path, monkeypatch):
-    monkeypatch.setattr(_devices, "is_leader", lambda: False)
+    monkeypatch.setattr(devices, "is_leader", lambda: False)
     assert run_study(LINE, tmp_path / "out").metrics == written.metrics
     assert not list(tmp_path.iterdir())
 

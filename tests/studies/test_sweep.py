@@ -7,8 +7,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from jaxarray import _devices, _progress, load_results, run_study
-from jaxarray._studies import kinds, loading, sweep_values
+from jaxarray import load_results, run_study
+from jaxarray._core import devices, progress
+from jaxarray._studies import kinds, loading
+from jaxarray._studies.sweep import values as sweep_values
 from jaxarray.errors import ConvergenceError, InputError, JaxarrayWarning
 
 LINE = {"study": "pattern", "array": {"kind": "linear", "count": 16}, "output": {"plots": False}}
@@ -22,7 +24,7 @@ def swept(sweep, base=LINE, **options):
 def test_a_product_gives_one_table_everywhere(tmp_path):
     sweep = {"taper": {"sidelobe_db": {"from": 20, "to": 30, "step": 10}}, "beam.theta": [0, 20]}
     reports = []
-    with _progress.listening(lambda *report: reports.append(report)):
+    with progress.listening(lambda *report: reports.append(report)):
         results = swept(sweep, CHEBYSHEV, out=tmp_path)
     table = results.tables["sweep"]
     assert (table["taper.sidelobe_db"], table["beam.theta"]) == ([20, 20, 30, 30], [0, 20, 0, 20])
@@ -107,7 +109,7 @@ def test_points_are_jobs_for_the_devices(monkeypatch):
         return [function(job) for job in jobs[::-1]][::-1]
 
     seen = []
-    monkeypatch.setattr(_devices, "map_jobs", backwards)
+    monkeypatch.setattr(devices, "map_jobs", backwards)
     assert swept({"beam.theta": [0, 20]}).tables["sweep"]["peak_theta"] == pytest.approx([0, 20], abs=1e-4)
     assert seen == [0, 20]
 

@@ -5,7 +5,7 @@ import pytest
 
 import jaxarray as jxa
 from jaxarray.errors import InputError
-from jaxarray.synthesis._equivalence_fields import slot_near_field, slot_near_magnetic_field
+from jaxarray.synthesis._equivalence.fields import slot_near_field, slot_near_magnetic_field
 
 K = 2 * np.pi
 REFERENCE = jxa.geometry.rectangular((4, 4))

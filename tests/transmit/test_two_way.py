@@ -8,10 +8,10 @@ import pytest
 
 import jaxarray as jxa
 from jaxarray import transmit
-from jaxarray.analysis._array_pattern import ArrayPattern
+from jaxarray._beam.array_pattern import ArrayPattern
 from jaxarray.errors import InputError
 from jaxarray.geometry import from_positions, linear, rectangular
-from jaxarray.transmit._two_way_pattern import TwoWayPattern
+from jaxarray.transmit._two_way.pattern import TwoWayPattern
 from tests.reference import directions, plain_sum, random_weights
 
 LINE, ONES = linear(16), np.ones(16)

@@ -8,17 +8,17 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from jaxarray import coupling, io, plots
-from jaxarray._fields import pattern
-from jaxarray._grids import Directions
+from jaxarray._core.grids import Directions
+from jaxarray._response.fields import pattern
 from jaxarray._studies.config import ArrayConfig
 from jaxarray._studies.outcome import Outcome, Table
 from jaxarray._studies.schema import ConfigPath, KeyFault, Many, Phi, Positive, Section, Theta, located
-from jaxarray._studies.sections.taper import TaperSection, Uniform
+from jaxarray._studies.sections.taper.kinds import TaperSection, Uniform
 from jaxarray._studies.standard import standard_outcome
 from jaxarray._studies.units import Length, Scale
-from jaxarray.coupling._active import ActiveMatch
-from jaxarray.coupling._scattering import Scattering, decibels
-from jaxarray.elements._individual import Embedded
+from jaxarray.coupling import ActiveMatch, Scattering
+from jaxarray.coupling._scattering import decibels
+from jaxarray.elements._shared import Embedded
 from jaxarray.errors import InputError, JaxarrayWarning
 from jaxarray.geometry import AntennaArray, steer
 from jaxarray.plots import _style

@@ -20,8 +20,8 @@ from jaxarray._studies.sections.engine import Engine
 from jaxarray._studies.sections.grid import GridSection, ThetaPhiGrid
 from jaxarray._studies.standard import standard_outcome
 from jaxarray.geometry import linear, steer
-from jaxarray.hardware._design_rules_axis import AxisDesign, measured_rise, visible_u
-from jaxarray.hardware._design_rules_result import TaylorDesign
+from jaxarray.hardware import AxisDesign, TaylorDesign
+from jaxarray.hardware._design_rules.axis import measured_rise, visible_u
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Literal, NamedTuple, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from jaxarray import _fields, analysis, plots, synthesis
-from jaxarray._grids import Directions
+from jaxarray import _response, analysis, plots, synthesis
+from jaxarray._core.grids import Directions
 from jaxarray._studies.config import ArrayConfig
 from jaxarray._studies.outcome import Outcome, Table
 from jaxarray._studies.schema import KeyFault, Many, Section, located
-from jaxarray._studies.sections.element import Isotropic
-from jaxarray._studies.sections.taper import TaperSection, Uniform
+from jaxarray._studies.sections.element.kinds import Isotropic
+from jaxarray._studies.sections.taper.kinds import TaperSection, Uniform
 from jaxarray._studies.standard import _pattern
 from jaxarray._studies.units import HALF_WAVE, Length
 from jaxarray.geometry import AntennaArray
@@ -66,7 +66,7 @@ class _Peak(NamedTuple):
 def _along_cut(config: Config, array: AntennaArray, weights: np.ndarray) -> np.ndarray:
     """Eθ and Eφ in the beam's plane."""
     grid = Directions(_THETA, config.beam.phi)
-    field = _fields.pattern(array, weights, grid, wavelength=config.scale.wavelength)
+    field = _response.pattern(array, weights, grid, wavelength=config.scale.wavelength)
     return np.array([field.e_theta, field.e_phi])
 
 

@@ -8,19 +8,18 @@ import numpy as np
 from pydantic import Field
 
 from jaxarray import hardware, plots
-from jaxarray._grids import Vectors, tangent_vectors, unit_vectors
+from jaxarray._beam.symmetry import on_circle
+from jaxarray._core.grids import Vectors, tangent_vectors, unit_vectors
 from jaxarray._studies.config import ArrayConfig
 from jaxarray._studies.outcome import Outcome, Table
 from jaxarray._studies.schema import Section, located
-from jaxarray._studies.sections.taper import TaperSection, Uniform
+from jaxarray._studies.sections.taper.kinds import TaperSection, Uniform
 from jaxarray._studies.sections.tolerances import TolerancesSection
 from jaxarray._studies.standard import standard_outcome
-from jaxarray.analysis._symmetry import on_circle
 from jaxarray.errors import InputError
 from jaxarray.geometry import AntennaArray, steer
+from jaxarray.hardware import ExpectedMetrics, Tolerances
 from jaxarray.hardware._budget import total_variance
-from jaxarray.hardware._expected_figures import ExpectedMetrics
-from jaxarray.hardware._tolerances import Tolerances
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

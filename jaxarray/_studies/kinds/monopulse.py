@@ -11,7 +11,7 @@ from jaxarray._studies.config import ArrayConfig
 from jaxarray._studies.line import uniform_line
 from jaxarray._studies.outcome import Outcome, Table
 from jaxarray._studies.schema import Count, Section, located
-from jaxarray._studies.sections.taper import TaperSection, Taylor
+from jaxarray._studies.sections.taper.kinds import TaperSection, Taylor
 from jaxarray._studies.standard import standard_outcome
 
 if TYPE_CHECKING:

@@ -8,14 +8,14 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from jaxarray import hardware, plots
-from jaxarray._grids import UV, ThetaPhi, unit_vectors
+from jaxarray._core.grids import UV, ThetaPhi, unit_vectors
 from jaxarray._studies.config import ArrayConfig
 from jaxarray._studies.outcome import Outcome
 from jaxarray._studies.schema import KeyFault, Many, Section, located
-from jaxarray._studies.sections.taper import TaperSection, Uniform
+from jaxarray._studies.sections.taper.kinds import TaperSection, Uniform
 from jaxarray._studies.sections.tolerances import TolerancesSection
 from jaxarray._studies.standard import standard_outcome
-from jaxarray.hardware._monte_carlo_result import MonteCarlo
+from jaxarray.hardware import MonteCarlo
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -7,12 +7,12 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from jaxarray import synthesis
-from jaxarray._grids import unit_vectors
+from jaxarray._core.grids import unit_vectors
 from jaxarray._studies.comparison import compared_outcome
 from jaxarray._studies.config import ArrayConfig
 from jaxarray._studies.outcome import Outcome, Table
 from jaxarray._studies.schema import KeyFault, Phi, Section, Theta, located, one_of
-from jaxarray._studies.sections.taper import TaperSection, Uniform
+from jaxarray._studies.sections.taper.kinds import TaperSection, Uniform
 from jaxarray._studies.units import Frequency, Scale
 from jaxarray.errors import InputError
 from jaxarray.synthesis._resistance import phase_rows

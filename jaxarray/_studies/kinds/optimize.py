@@ -9,6 +9,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from jaxarray import analysis, optimize, plots
+from jaxarray._core.units import SPEED_OF_LIGHT
 from jaxarray._studies import resuming
 from jaxarray._studies.before_after import BeforeAfter
 from jaxarray._studies.config import ArrayConfig
@@ -16,14 +17,13 @@ from jaxarray._studies.outcome import Outcome, Table
 from jaxarray._studies.schema import KeyFault, Many, located
 from jaxarray._studies.sections.goal import GoalSection, Setting
 from jaxarray._studies.sections.solver import Scans, Solver
-from jaxarray._studies.sections.taper import TaperSection, Uniform
+from jaxarray._studies.sections.taper.kinds import TaperSection, Uniform
 from jaxarray._studies.sections.vary import Complex, MovedPositions, Start, TaperLevels, Thinning, VarySection
 from jaxarray._studies.standard import shaped_outcome, standard_outcome
-from jaxarray._units import SPEED_OF_LIGHT
 from jaxarray.geometry import AntennaArray
+from jaxarray.optimize import Check, Solution
 from jaxarray.optimize._parts import Figure as FigureOfMerit
 from jaxarray.optimize._parts import Limit
-from jaxarray.optimize._result import Check, Solution
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

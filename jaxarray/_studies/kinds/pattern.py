@@ -5,7 +5,7 @@ from pydantic import Field
 from jaxarray._studies.config import ArrayConfig
 from jaxarray._studies.outcome import Outcome
 from jaxarray._studies.schema import located
-from jaxarray._studies.sections.taper import TaperSection, Uniform
+from jaxarray._studies.sections.taper.kinds import TaperSection, Uniform
 from jaxarray._studies.standard import standard_outcome
 
 

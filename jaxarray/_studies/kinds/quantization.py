@@ -12,7 +12,7 @@ from jaxarray._studies.comparison import compared_outcome
 from jaxarray._studies.config import ArrayConfig
 from jaxarray._studies.outcome import Outcome, Table
 from jaxarray._studies.schema import KeyFault, Many, Phi, Section, Theta, located
-from jaxarray._studies.sections.taper import TaperSection, Uniform
+from jaxarray._studies.sections.taper.kinds import TaperSection, Uniform
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

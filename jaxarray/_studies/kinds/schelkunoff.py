@@ -12,7 +12,7 @@ from jaxarray._studies.config import ArrayConfig
 from jaxarray._studies.line import line_outcome, uniform_line
 from jaxarray._studies.outcome import Outcome, Table
 from jaxarray._studies.schema import Section, located
-from jaxarray._studies.sections.taper import TaperSection, Uniform
+from jaxarray._studies.sections.taper.kinds import TaperSection, Uniform
 from jaxarray.errors import InputError
 
 

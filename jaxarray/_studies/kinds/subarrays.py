@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from jaxarray import _fields, analysis, hardware, plots
-from jaxarray._grids import Directions
+from jaxarray import _response, analysis, hardware, plots
+from jaxarray._core.grids import Directions
 from jaxarray._studies.config import ArrayConfig
 from jaxarray._studies.outcome import Outcome, Table
 from jaxarray._studies.schema import Count, KeyFault, Pair, Positive, Section, located
-from jaxarray._studies.sections.taper import TaperSection, Uniform
+from jaxarray._studies.sections.taper.kinds import TaperSection, Uniform
 from jaxarray._studies.standard import standard_outcome
 from jaxarray._studies.units import Scale
 from jaxarray.geometry import AntennaArray
@@ -56,7 +56,9 @@ def _cuts(
     grid, levels = Directions(theta, steering.phi), {}
     for ratio in (band.low, band.high, 1):
         weights, wavelength = taper * steering.weights(ratio), steering.wavelength / ratio
-        field = np.asarray(_fields.array_factor(array, weights, grid, wavelength=wavelength, method="direct"))
+        field = np.asarray(
+            _response.array_factor(array, weights, grid, wavelength=wavelength, method="direct")
+        )
         levels[f"{ratio:g} f₀"] = 20 * np.log10(np.maximum(np.abs(field / taper.sum()), 1e-15))
     return plots.against_goal(theta, levels, title=f"Array factor over the band at φ = {steering.phi:g}°")
 

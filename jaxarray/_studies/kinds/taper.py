@@ -14,9 +14,9 @@ from jaxarray._studies.config import ArrayConfig
 from jaxarray._studies.line import Line, line_outcome, uniform_line
 from jaxarray._studies.outcome import Outcome
 from jaxarray._studies.schema import located
-from jaxarray._studies.sections.taper import TaperSection
-from jaxarray._studies.sections.taper_base import Source
-from jaxarray._studies.sections.taper_line import Binomial
+from jaxarray._studies.sections.taper.base import Source
+from jaxarray._studies.sections.taper.kinds import TaperSection
+from jaxarray._studies.sections.taper.line import Binomial
 from jaxarray._studies.standard import standard_outcome
 from jaxarray.errors import InputError, JaxarrayWarning
 from jaxarray.geometry import AntennaArray

@@ -8,17 +8,17 @@ import numpy as np
 from pydantic import Field
 
 from jaxarray import plots, transmit
-from jaxarray._grids import Directions
+from jaxarray._core.grids import Directions
 from jaxarray._studies.config import StudyConfig
 from jaxarray._studies.outcome import Outcome, Table
 from jaxarray._studies.schema import Count, Positive, Section, located
-from jaxarray._studies.sections.array import ArraySection
-from jaxarray._studies.sections.element import ElementSection, Isotropic
-from jaxarray._studies.sections.taper import TaperSection
+from jaxarray._studies.sections.array.kinds import ArraySection
+from jaxarray._studies.sections.element.kinds import ElementSection, Isotropic
+from jaxarray._studies.sections.taper.kinds import TaperSection
 from jaxarray.plots import _style
 from jaxarray.plots._levels import Beam
-from jaxarray.transmit._comparison import Scheme
-from jaxarray.transmit._comparison_schemes import PARAMETER_NAMES
+from jaxarray.transmit import Scheme
+from jaxarray.transmit._comparison.schemes import PARAMETER_NAMES
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -10,15 +10,15 @@ from pydantic import Field, model_validator
 
 from jaxarray import optimize
 from jaxarray._studies.schema import KeyFault, Many, Pair, Phi, Positive, Section, Theta, one_of
-from jaxarray._studies.sections.array import ArraySection
+from jaxarray._studies.sections.array.kinds import ArraySection
 from jaxarray._studies.sections.contour import ContourSection
 from jaxarray._studies.sections.region import RegionSection
-from jaxarray._studies.sections.taper import TaperSection, Uniform
+from jaxarray._studies.sections.taper.kinds import TaperSection, Uniform
 from jaxarray._studies.sections.tolerances import TolerancesSection
 from jaxarray._studies.units import Scale
-from jaxarray.elements._individual import Oriented
+from jaxarray.elements._shared import Oriented
 from jaxarray.geometry import AntennaArray
-from jaxarray.optimize._parts import Goal, Region
+from jaxarray.optimize import Goal, Region
 
 
 class Setting(NamedTuple):

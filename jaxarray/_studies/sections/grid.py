@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Literal, Self, TypeAlias, TypeVar
 import numpy as np
 from pydantic import AfterValidator, Field, model_validator
 
-from jaxarray._grids import UV, Directions, Grid, ThetaPhi
+from jaxarray._core.grids import UV, Directions, Grid, ThetaPhi
 from jaxarray._studies import limits
 from jaxarray._studies.schema import KeyFault, Pair, Phi, Positive, Section, Theta, one_of
 from jaxarray.errors import JaxarrayWarning

@@ -7,7 +7,7 @@ from pydantic import Field
 
 from jaxarray import optimize
 from jaxarray._studies.schema import Many, Phi, Positive, Section, Theta, one_of
-from jaxarray.optimize._parts import Region
+from jaxarray.optimize import Region
 
 
 class _Region(Section):

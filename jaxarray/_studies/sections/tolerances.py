@@ -7,7 +7,7 @@ from pydantic import BeforeValidator, Field
 
 from jaxarray._studies.schema import Many, Section, located
 from jaxarray._studies.units import Length, Scale
-from jaxarray.hardware._tolerances import Tolerances
+from jaxarray.hardware import Tolerances
 
 
 def _zero_as_none(value: Any) -> Any:

@@ -8,13 +8,13 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from jaxarray import optimize
-from jaxarray._arrays import Array
+from jaxarray._core.arrays import Array
 from jaxarray._studies.schema import Count, KeyFault, Pair, Positive, Section, one_of
-from jaxarray._studies.sections.taper_base import Taper
+from jaxarray._studies.sections.taper.base import Taper
 from jaxarray._studies.units import Length, Scale
 from jaxarray.errors import InputError
 from jaxarray.geometry import AntennaArray
-from jaxarray.optimize._parts import Variable
+from jaxarray.optimize import Variable
 
 _USUAL_LEVELS_DB = (18.0, 80.0)
 

@@ -1,0 +1,82 @@
+"""What the searches need to know of a pattern, whatever produces it."""
+
+import abc
+import math
+
+import numpy as np
+
+from jaxarray._beam.symmetry import Symmetry, unit
+from jaxarray._core.grids import unit_vectors
+
+# However small the aperture, features are looked for on this scale, in radians.
+_WIDEST_CELL = math.radians(8)
+
+
+class PowerPattern(abc.ABC):
+    """A smooth power pattern, evaluated on the host in float64.
+
+    Attributes:
+        diameter: the electrical size in wavelengths; lobes are about 1/diameter radians wide.
+        half_space: whether only z ≥ 0 is visible. The searches stay there; ``power`` need not be zero below.
+        floor: the power below which values are rounding noise.
+        symmetry: which directions are images of each other.
+    """
+
+    diameter: float
+    half_space: bool = False
+    floor: float = 0.0
+    symmetry: Symmetry = Symmetry()
+
+    @abc.abstractmethod
+    def power(self, vectors: np.ndarray) -> np.ndarray:
+        """The power ``(...)`` towards unit vectors ``(..., 3)``."""
+
+    @abc.abstractmethod
+    def total_power(self) -> float:
+        """∫ power dΩ over visible space."""
+
+    def on_grid(self, theta: np.ndarray, phi: np.ndarray) -> np.ndarray:
+        """The power at every pair of angles in degrees."""
+        return self.power(unit_vectors(theta[:, None], phi[None, :]))
+
+    def on_patch(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
+        """The power, roughly, towards every sum of a row and a column, which is nearly a unit vector."""
+        return self.power(unit(rows[:, None] + columns[None, :]))
+
+    def prefers_patches(self, samples: float, deep: bool) -> bool:
+        """Whether ``on_patch`` is the better way to so many samples; ``deep`` ones need every digit."""
+        return False
+
+    def may_repeat(self, peak: np.ndarray, vectors: np.ndarray, power: np.ndarray) -> np.ndarray:
+        """A cheap test of which samples, of known ``power``, may be on grating lobes of ``peak``."""
+        return np.zeros(len(vectors), dtype=bool)
+
+    def repeats(self, peak: np.ndarray, vectors: np.ndarray) -> np.ndarray:
+        """Which directions are on grating lobes of ``peak``."""
+        return np.zeros(len(vectors), dtype=bool)
+
+    @property
+    def cell(self) -> float:
+        """The width in radians of the lobes of a uniform aperture of this size."""
+        return 1 / max(self.diameter, 1 / _WIDEST_CELL)
+
+    @property
+    def upper_only(self) -> bool:
+        """Whether a search may leave out z < 0."""
+        return self.half_space or self.symmetry.mirrored_in_z
+
+    def visible(self, vectors: np.ndarray) -> np.ndarray:
+        """Which directions count."""
+        return (vectors[..., 2] >= -1e-12) | (not self.half_space)
+
+    def reach(self, start: np.ndarray, headings: np.ndarray) -> np.ndarray:
+        """How many radians, up to π, great circles from ``start`` stay visible."""
+        if not self.half_space:
+            return np.full(headings.shape[:-1], np.pi)
+        return angle_to_plane(start[2], headings[..., 2])
+
+
+def angle_to_plane(height: float, slopes: np.ndarray) -> np.ndarray:
+    """The angle at which height·cos t + slope·sin t turns negative; π for a circle in the plane."""
+    height = height if height > 1e-12 else 0.0
+    return np.where((height == 0) & (np.abs(slopes) < 1e-12), np.pi, np.arctan2(height, -slopes))

@@ -1,0 +1,1 @@
+"""What every layer shares: checks, constants, grids, searches, quadrature and reports."""

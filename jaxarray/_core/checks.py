@@ -1,0 +1,109 @@
+"""Checks on entry. Each names the argument, the value and the mend; traced values pass unread."""
+
+import difflib
+import numbers
+import reprlib
+from collections.abc import Collection
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+
+from jaxarray._core.arrays import Array, ArrayLike, is_traced
+from jaxarray.errors import InputError
+
+
+def _numbers(name: str, value: ArrayLike) -> np.ndarray:
+    try:
+        array = np.asarray(value)
+    except (TypeError, ValueError):
+        array = np.asarray(None)
+    if array.dtype.kind not in "biufc":
+        raise InputError(f"{name} must be a number or a regular array of numbers, not {reprlib.repr(value)}")
+    finite = np.isfinite(array)
+    if not finite.all():
+        index = tuple(int(i) for i in np.argwhere(~finite)[0])
+        place = f"{name}{list(index)}" if index else name
+        raise InputError(f"{place} is {array[index]}; give a finite number")
+    return array
+
+
+def real(name: str, value: ArrayLike) -> Array:
+    """Finite real numbers: a read-only float64 copy on the host, or the tracer."""
+    array = jnp.asarray(value) if is_traced(value) else _numbers(name, value)
+    if array.dtype.kind == "c":
+        raise InputError(f"{name} must be real, but is complex")
+    if is_traced(array):
+        return array.astype(float)
+    copy = np.array(array, dtype=np.float64)
+    copy.flags.writeable = False
+    return copy
+
+
+def positive(name: str, value: ArrayLike) -> Array:
+    """As ``real``, and above zero."""
+    array = real(name, value)
+    if not is_traced(array) and (array <= 0).any():
+        raise InputError(f"{name} must be above zero, not {array.min():g}")
+    return array
+
+
+def non_negative(name: str, value: ArrayLike) -> Array:
+    """As ``real``, and not below zero."""
+    array = real(name, value)
+    if not is_traced(array) and (array < 0).any():
+        raise InputError(f"{name} must be zero or more, not {array.min():g}")
+    return array
+
+
+def single(name: str, array: Array) -> Array:
+    """Refuse several values where one is meant."""
+    if array.ndim:
+        raise InputError(f"{name} must be a single number, but has shape {array.shape}")
+    return array
+
+
+def count(name: str, value: object, minimum: int = 1) -> int:
+    """A whole number of at least ``minimum``."""
+    if isinstance(value, np.ndarray | jax.Array) and not is_traced(value) and value.ndim == 0:
+        value = value.item()
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < minimum:
+        raise InputError(f"{name} must be a whole number of at least {minimum}, not {reprlib.repr(value)}")
+    return int(value)
+
+
+def choice(name: str, value: object, options: Collection[str]) -> str:
+    """One of ``options``, with a suggestion for a near miss."""
+    if isinstance(value, str) and value in options:
+        return value
+    near = difflib.get_close_matches(str(value).lower(), list(options), n=1)
+    hint = f"; did you mean {near[0]!r}?" if near else ""
+    raise InputError(f"{name} must be one of {', '.join(map(repr, options))}, not {value!r}{hint}")
+
+
+def weights(value: ArrayLike, size: int | None = None, *, name: str = "weights") -> Array:
+    """Finite real or complex weights of shape ``(..., size)``, left on the host or device as given."""
+    array: Array = jnp.asarray(value) if is_traced(value) else _numbers(name, value)
+    if isinstance(value, jax.Array):
+        array = value
+    if array.ndim == 0 or array.shape[-1] == 0 or (size is not None and array.shape[-1] != size):
+        wanted = "N" if size is None else size
+        mend = f"; flatten them with .reshape({size})" if array.ndim > 1 and array.size == size else ""
+        raise InputError(f"{name} must have shape (..., {wanted}), one per element, not {array.shape}{mend}")
+    return array if array.dtype.kind in "fc" else array.astype(float)
+
+
+def radiating(array: Array, *, name: str = "weights") -> Array:
+    """Refuse a set of weights that is zero throughout, which no ratio can be taken of."""
+    if not is_traced(array) and not np.asarray(array).any(axis=-1).all():
+        raise InputError(f"{name} are all zero, so nothing radiates; give at least one that is not")
+    return array
+
+
+def broadcast(**shapes: tuple[int, ...]) -> tuple[int, ...]:
+    """The common shape of named arguments."""
+    try:
+        return np.broadcast_shapes(*shapes.values())
+    except ValueError:
+        listed = ", ".join(f"{name} {shape}" for name, shape in shapes.items())
+        raise InputError(f"these shapes must broadcast together: {listed}") from None

@@ -1,0 +1,104 @@
+"""Elementary functions that JAX has only in a slow or badly differentiable form."""
+
+import math
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from numpy.polynomial import Chebyshev, Polynomial
+
+from jaxarray._core.arrays import Array, namespace
+
+
+def horner(coefficients: Array, x: Array) -> Array:
+    """The polynomial with these coefficients, highest power first, unrolled so that XLA fuses it."""
+    total = coefficients[0]
+    for coefficient in coefficients[1:]:
+        total = total * x + coefficient
+    return total
+
+
+def _sine_series(terms: int) -> list[float]:
+    """Coefficients of sin(2πt)/t in t², highest first, economised for |t| ≤ 1/4."""
+    taylor = Polynomial([(-1) ** k * math.tau ** (2 * k + 1) / math.factorial(2 * k + 1) for k in range(14)])
+    tail = taylor.convert(kind=Chebyshev, domain=(0, 1 / 16))
+    tail.coef[:terms] = 0
+    return (taylor - tail.convert(kind=Polynomial)).coef[terms - 1 :: -1].tolist()
+
+
+_SINE_SERIES = {4: _sine_series(5), 8: _sine_series(9)}
+
+
+def quick_cos_turns(turns: jax.Array) -> jax.Array:
+    """cos(2π·turns) in the fewest operations, for inner loops that are not differentiated."""
+    rest = 0.25 - jnp.abs(turns - jnp.round(turns))
+    return rest * horner(_SINE_SERIES[turns.dtype.itemsize], rest * rest)
+
+
+@jax.custom_jvp
+def _cos_sin_turns(turns: jax.Array) -> tuple[jax.Array, jax.Array]:
+    series = _SINE_SERIES[turns.dtype.itemsize]
+    reduced = turns - jnp.round(turns)
+    for_sin = jnp.maximum(jnp.minimum(reduced, 0.5 - reduced), -0.5 - reduced)
+    return quick_cos_turns(turns), for_sin * horner(series, for_sin * for_sin)
+
+
+@_cos_sin_turns.defjvp
+def _cos_sin_turns_jvp(primals: tuple[Array], tangents: tuple[Array]) -> tuple[Array, Array]:
+    cos, sin = _cos_sin_turns(*primals)
+    step = math.tau * tangents[0]
+    return (cos, sin), (-sin * step, cos * step)
+
+
+def cos_sin_turns(turns: Array) -> tuple[Array, Array]:
+    """cos and sin of 2π·turns, exactly zero at the quarter turns.
+
+    Reducing the range in turns is exact, and a polynomial then vectorises where XLA's float64 sine
+    does not. Concrete values are computed on the host.
+    """
+    if namespace(turns) is jnp:
+        return _cos_sin_turns(turns)
+    reduced = turns - np.round(turns)
+    size = np.abs(reduced)
+    return np.sin(math.tau * (0.25 - size)), np.sin(
+        math.tau * np.copysign(np.minimum(size, 0.5 - size), reduced)
+    )
+
+
+def cos_sin_degrees(degrees: Array) -> tuple[Array, Array]:
+    """cos and sin of an angle in degrees."""
+    return cos_sin_turns(degrees / 360)
+
+
+def phasor(turns: Array) -> Array:
+    """exp(j·2π·turns)."""
+    cos, sin = cos_sin_turns(turns)
+    return jax.lax.complex(cos, sin) if namespace(turns) is jnp else cos + 1j * sin
+
+
+def power(field: Array) -> Array:
+    """|field|², which unlike ``abs`` is smooth at a null."""
+    return field.real**2 + field.imag**2
+
+
+def safe_sqrt(x: Array) -> Array:
+    """√max(x, 0), with a zero derivative where x ≤ 0."""
+    xp = namespace(x)
+    return xp.where(x > 0, xp.sqrt(xp.where(x > 0, x, 1)), 0)
+
+
+_SINC_SERIES = [(-(math.pi**2)) ** k / math.factorial(2 * k + 1) for k in reversed(range(8))]
+
+
+def sinc_of_root(square: Array) -> Array:
+    """sinc √square, for square ≥ 0: smooth in ``square`` through zero, where the root is not."""
+    xp = namespace(square)
+    near = square < 0.04
+    root = xp.sqrt(xp.where(near, 1, square))
+    series = horner(_SINC_SERIES, xp.where(near, square, 0))
+    return xp.where(near, series, cos_sin_turns(root / 2)[1] / (math.pi * root))
+
+
+def sinc(x: Array) -> Array:
+    """sin(πx)/(πx), with derivatives that keep their digits near zero."""
+    return sinc_of_root(x * x)

@@ -1,0 +1,196 @@
+"""Sets of directions at which a pattern is evaluated."""
+
+import functools
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import jax
+import numpy as np
+
+from jaxarray._core import checks
+from jaxarray._core.arrays import Array, ArrayLike, digest, is_traced, namespace, pytree
+from jaxarray._core.elementary import cos_sin_degrees, safe_sqrt
+from jaxarray.errors import InputError
+
+
+def _stack(*parts: Array) -> Array:
+    xp = namespace(*parts)
+    return xp.stack(xp.broadcast_arrays(*parts), axis=-1)
+
+
+def unit_vectors(theta: Array, phi: Array) -> Array:
+    """r̂, of shape ``(..., 3)``, for angles in degrees that broadcast together."""
+    (cos_theta, sin_theta), (cos_phi, sin_phi) = cos_sin_degrees(theta), cos_sin_degrees(phi)
+    if np.ndim(theta) != np.ndim(phi):
+        xp = namespace(theta, phi)
+        sin_theta, cos_phi, sin_phi = xp.broadcast_arrays(sin_theta, cos_phi, sin_phi)
+    return _stack(sin_theta * cos_phi, sin_theta * sin_phi, cos_theta)
+
+
+def tangent_vectors(theta: Array, phi: Array) -> tuple[Array, Array]:
+    """θ̂ and φ̂, each of shape ``(..., 3)``."""
+    theta_hat = unit_vectors(theta + 90, phi)
+    cos_phi, sin_phi = cos_sin_degrees(phi)
+    return theta_hat, _stack(-sin_phi, cos_phi, 0 * theta_hat[..., 0])
+
+
+def angles_of(vectors: Array) -> tuple[Array, Array]:
+    """θ in 0..180 and φ in 0..360 of vectors ``(..., 3)``; φ is 0 on the z axis."""
+    xp = namespace(vectors)
+    x, y, z = vectors[..., 0], vectors[..., 1], vectors[..., 2]
+    radius = safe_sqrt(x * x + y * y)
+    phi = xp.arctan2(xp.where(radius > 0, y, 0), xp.where(radius > 0, x, 1))
+    return xp.degrees(xp.arctan2(radius, z)), xp.degrees(phi) % 360
+
+
+def _axis(name: str, values: ArrayLike) -> Array:
+    axis = checks.real(name, values)
+    if axis.ndim > 1 or axis.size == 0:
+        raise InputError(
+            f"{name} must be one non-empty axis of the grid, but has shape {axis.shape}; "
+            "use Directions for a mesh or for scattered points"
+        )
+    return axis.reshape(-1)
+
+
+class _Grid:
+    @functools.cached_property
+    def _key(self) -> tuple[type, bytes]:
+        """Identifies a concrete grid in the cache of plans."""
+        return type(self), digest(*map(np.asarray, jax.tree.leaves(self)))
+
+
+@pytree
+@dataclass(frozen=True, eq=False)
+class ThetaPhi(_Grid):
+    """Every pair of ``theta`` and ``phi``, in degrees. A negative θ means (−θ, φ + 180).
+
+    >>> ThetaPhi(theta=[0, 45, 90], phi=[0, 90]).shape
+    (3, 2)
+    """
+
+    theta: ArrayLike
+    phi: ArrayLike
+
+    def __post_init__(self) -> None:
+        self.__dict__.update(theta=_axis("theta", self.theta), phi=_axis("phi", self.phi))
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return (self.theta.shape[0], self.phi.shape[0])
+
+    def angles(self) -> tuple[Array, Array]:
+        """θ and φ in degrees, as arrays that broadcast to ``shape``."""
+        return self.theta[:, None], self.phi[None, :]
+
+    def unit_vectors(self) -> Array:
+        """The directions, of shape ``shape + (3,)``."""
+        axes = cos_sin_degrees(self.theta[:, None]), cos_sin_degrees(self.phi[None, :])
+        # Without the barrier XLA recomputes these for every pair.
+        (cos_theta, sin_theta), (cos_phi, sin_phi) = (
+            jax.lax.optimization_barrier(axes) if is_traced(axes) else axes
+        )
+        return _stack(sin_theta * cos_phi, sin_theta * sin_phi, cos_theta)
+
+
+@pytree
+@dataclass(frozen=True, eq=False)
+class UV(_Grid):
+    """Every pair of the direction cosines u = sin θ cos φ and v = sin θ sin φ, on the side z ≥ 0.
+
+    Beyond the unit circle cos θ is taken as 0, which continues a planar array's factor into
+    invisible space; ``visible`` marks the real directions.
+
+    >>> UV(u=[0, 0.8], v=[0, 0.8]).visible.tolist()
+    [[True, True], [True, False]]
+    """
+
+    u: ArrayLike
+    v: ArrayLike
+
+    def __post_init__(self) -> None:
+        self.__dict__.update(u=_axis("u", self.u), v=_axis("v", self.v))
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return (self.u.shape[0], self.v.shape[0])
+
+    @property
+    def visible(self) -> Array:
+        """Where u² + v² ≤ 1, to within rounding."""
+        radius_squared = self.u[:, None] ** 2 + self.v[None, :] ** 2
+        return radius_squared <= 1 + 4 * np.finfo(radius_squared.dtype).eps
+
+    def angles(self) -> tuple[Array, Array]:
+        """θ and φ in degrees; θ is 90 in invisible space."""
+        return angles_of(self.unit_vectors())
+
+    def unit_vectors(self) -> Array:
+        """(u, v, cos θ), of shape ``shape + (3,)``."""
+        u, v = self.u[:, None], self.v[None, :]
+        return _stack(u, v, safe_sqrt(1 - u * u - v * v))
+
+
+@pytree
+@dataclass(frozen=True, eq=False)
+class Directions(_Grid):
+    """Scattered directions: ``theta`` and ``phi`` in degrees, broadcast together. They may be traced.
+
+    >>> Directions(theta=[10, 20, 30], phi=45).shape
+    (3,)
+    """
+
+    theta: ArrayLike
+    phi: ArrayLike
+
+    def __post_init__(self) -> None:
+        theta, phi = checks.real("theta", self.theta), checks.real("phi", self.phi)
+        shape = checks.broadcast(theta=theta.shape, phi=phi.shape)
+        if 0 in shape:
+            raise InputError(f"theta and phi hold no direction (shape {shape}); give at least one")
+        self.__dict__.update(
+            theta=namespace(theta).broadcast_to(theta, shape), phi=namespace(phi).broadcast_to(phi, shape)
+        )
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(self.theta.shape)
+
+    def angles(self) -> tuple[Array, Array]:
+        """θ and φ in degrees."""
+        return self.theta, self.phi
+
+    def unit_vectors(self) -> Array:
+        """The directions, of shape ``shape + (3,)``."""
+        return unit_vectors(self.theta, self.phi)
+
+
+@pytree
+@dataclass(frozen=True, eq=False)
+class Vectors(_Grid):
+    """Scattered directions as vectors ``(..., 3)``, unchecked: for searches, which have no pole this way.
+
+    Traced vectors must have no component beyond ±1.
+    """
+
+    vectors: Array
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(self.vectors.shape[:-1])
+
+    def angles(self) -> tuple[Array, Array]:
+        return angles_of(self.vectors)
+
+    def unit_vectors(self) -> Array:
+        return self.vectors
+
+
+Grid: TypeAlias = ThetaPhi | UV | Directions | Vectors
+
+
+def check_grid(grid: object) -> Grid:
+    """Refuse anything but a grid."""
+    if not isinstance(grid, ThetaPhi | UV | Directions | Vectors):
+        raise InputError(f"grid must be a ThetaPhi, UV or Directions, not {type(grid).__name__}")
+    return grid

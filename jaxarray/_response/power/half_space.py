@@ -1,0 +1,120 @@
+"""The mutual term of two elements that radiate cosᵖθ into z ≥ 0, at a cost that distance does not raise.
+
+With x = kρ and ζ = kz for their separation, and c = cos θ, s = sin θ, it is
+
+    2π ∫ cᵖ J₀(xs) exp(jζc) dc   over 0..1.
+
+Near pairs take Gauss-Jacobi quadrature. For far ones J₀ is split into Hankel functions and the path is
+turned onto s = 1 ± jy, along which they decay as exp(−xy) instead of oscillating.
+"""
+
+import functools
+import math
+from collections.abc import Callable
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+
+from jaxarray._core.arrays import Array, namespace, real_dtype
+from jaxarray._core.elementary import horner, phasor
+from jaxarray._response.power.quadrature import gauss_jacobi, hemisphere_count, resolving_degree
+
+# From this argument on, the asymptotic series of H₀⁽¹⁾ below is good to twelve digits.
+_ASYMPTOTIC = 25.0
+_HANKEL_SERIES = [
+    (-1j) ** k * math.prod(range(1, 2 * k, 2)) ** 2 / (math.factorial(k) * 8**k) for k in reversed(range(11))
+]
+# With y = τ²/x the turned integrand is below exp(3τ − τ²) while ζ² ≤ 9x, and so is spent by τ = 7.
+STEEPNESS = 9.0
+_PATH_END = 7.0
+_PATH_NODES = 28
+# The work for one pair, in units of one sinc.
+NEAR_NODE_COST = 4
+FAR_COST = 25 * _PATH_NODES
+
+
+def far_threshold(exponent: float) -> float:
+    """The least x at which a pair can count as far."""
+    return max(_ASYMPTOTIC, 2 * exponent)
+
+
+def near_count(reach: float) -> int:
+    """How many nodes serve near pairs whose x + |ζ| is at most ``reach``."""
+    return hemisphere_count(resolving_degree(reach))
+
+
+def sum_over(term: Callable[..., Array], start: Array, *nodes: Array) -> Array:
+    """start + Σ term(*node), one node at a time, so that no pass holds more than one term."""
+    nodes = tuple(namespace(values).asarray(values, real_dtype()) for values in nodes)
+    term = jax.checkpoint(term)
+    return jax.lax.scan(lambda total, node: (total + term(*node), None), start, nodes)[0]
+
+
+@functools.cache
+def _bessel_series() -> list[float]:
+    """J₀ below the asymptotic range, as a Chebyshev series in the square of its argument."""
+    from scipy.special import j0
+
+    series = np.polynomial.chebyshev.chebinterpolate(lambda t: j0(_ASYMPTOTIC * np.sqrt((t + 1) / 2)), 28)
+    return series.tolist()
+
+
+def _bessel_of_root(square: Array) -> Array:
+    """J₀(√square), smooth through zero."""
+    small = square < _ASYMPTOTIC**2
+    t = 2 * jnp.where(small, square, 0) / _ASYMPTOTIC**2 - 1
+    first, *rest = _bessel_series()
+    later: Array = 0.0
+    last: Array = 0.0
+    for coefficient in reversed(rest):
+        later, last = coefficient + 2 * t * later - last, later
+    x = jnp.sqrt(jnp.where(small, _ASYMPTOTIC**2, square))
+    hankel = phasor(x / math.tau - 1 / 8) * horner(_HANKEL_SERIES, 1 / x)
+    return jnp.where(small, first + t * later - last, hankel.real * jnp.sqrt(2 / (math.pi * x)))
+
+
+def _near(x_squared: Array, zeta: Array, exponent: float, count: int) -> Array:
+    def term(cosine: Array, sine_squared: Array, weight: Array) -> Array:
+        return weight * _bessel_of_root(x_squared * sine_squared) * phasor(zeta * cosine / math.tau)
+
+    cosines, weights = gauss_jacobi(count, exponent)
+    return sum_over(term, jnp.zeros_like(zeta, complex), cosines, 1 - cosines**2, weights)
+
+
+def _far(x: Array, zeta: Array, exponent: float) -> Array:
+    def term(tau: Array, weight: Array) -> Array:
+        # Roots and powers are spelt out in real parts: XLA's complex ones are slow to compile and to run.
+        y = tau**2 / x
+        cosine_squared, sine_squared = y * jnp.sqrt(y * y + 4), 1 + y * y
+        cosine_real = jnp.sqrt((cosine_squared + y * y) / 2)
+        root_real = jnp.sqrt((jnp.sqrt(sine_squared) + 1) / 2)
+        root_of_sine = jax.lax.complex(root_real, y / (2 * root_real))
+        hankel = horner(_HANKEL_SERIES, jax.lax.complex(1 / (x * sine_squared), -y / (x * sine_squared)))
+        size = weight * jnp.exp((exponent - 1) / 2 * jnp.log(cosine_squared) - tau**2)
+        turn = phasor((1 - exponent) * jnp.arctan(2 / y) / (2 * math.tau))
+        upward, growth = scale * turn * root_of_sine * hankel, jnp.exp(zeta * y / cosine_real)
+        both = upward * (size * growth) + jnp.conj(upward) * (size / growth)
+        return both * phasor(zeta * cosine_real / math.tau)
+
+    scale = phasor(x / math.tau - 3 / 8) * jnp.sqrt(2 / (math.pi * x)) / x
+    nodes, weights = gauss_jacobi(_PATH_NODES, exponent % 1)
+    taus = _PATH_END * nodes
+    return sum_over(term, jnp.zeros_like(scale), taus, _PATH_END * taus * weights / nodes ** (exponent % 1))
+
+
+def half_space_mutual(
+    x: Array, y: Array, z: Array, exponent: float, count: int, all_near: bool = False
+) -> Array:
+    """∫ cosᵖθ exp(jk r̂·d) dΩ over z ≥ 0 for d = (x, y, z) in wavelengths.
+
+    ``count`` is the ``near_count`` of the pairs that are not far or, with ``all_near``, of every pair.
+    """
+    x_squared, zeta = math.tau**2 * (x * x + y * y), math.tau * z
+    if all_near:
+        return math.tau * _near(x_squared, zeta, exponent, count)
+    least = far_threshold(exponent) ** 2
+    is_far = (x_squared >= least) & (zeta**2 <= STEEPNESS * jnp.sqrt(jax.lax.stop_gradient(x_squared)))
+    near = _near(jnp.where(is_far, 0, x_squared), jnp.where(is_far, 0, zeta), exponent, count)
+    far = _far(jnp.sqrt(jnp.where(is_far, x_squared, least)), jnp.where(is_far, zeta, 0), exponent)
+    return math.tau * jnp.where(is_far, far, near)

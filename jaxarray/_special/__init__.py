@@ -1,1 +1,0 @@
-"""Pure mathematics, with derivatives that stay finite and accurate at zero."""

@@ -1,0 +1,1 @@
+"""Describing a file without running it."""

@@ -1,0 +1,1 @@
+"""One study run over a range of settings."""

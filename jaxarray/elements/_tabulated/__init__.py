@@ -1,0 +1,1 @@
+"""Elements made from sampled patterns."""

@@ -1,0 +1,1 @@
+"""Sizing a Taylor array from its requirements."""

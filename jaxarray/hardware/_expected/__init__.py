@@ -1,0 +1,1 @@
+"""The mean effect of random errors, in closed form."""

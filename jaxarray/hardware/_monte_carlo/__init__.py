@@ -1,0 +1,1 @@
+"""Random errors, tried many times over."""

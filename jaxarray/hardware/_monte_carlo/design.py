@@ -1,0 +1,119 @@
+"""The error-free design that the trials are judged against."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+
+from jaxarray._beam.array_pattern import ArrayPattern
+from jaxarray._beam.difference import find_twin
+from jaxarray._beam.lobes import find_lobes
+from jaxarray._beam.maxima import Beam, Maxima, find_beam
+from jaxarray._core.arrays import ArrayLike
+from jaxarray._core.grids import UV, Grid, angles_of, check_grid, unit_vectors
+from jaxarray.analysis._analyze import check_near
+from jaxarray.errors import InputError
+from jaxarray.hardware._monte_carlo.beam import default_grid, main_lobe
+from jaxarray.hardware._monte_carlo.tally import interior, lobe_top
+from jaxarray.hardware._rician import rician_probability
+from jaxarray.hardware._tolerances import Tolerances
+
+Ceiling: TypeAlias = ArrayLike | Callable[[np.ndarray, np.ndarray], ArrayLike]
+
+_MOST_DIRECTIONS = 2**21
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    """The design at its samples: a grid's directions, flattened, and then the tops of its highest lobes.
+
+    Attributes:
+        power, gains: of the array and of one element, relative to the beam's peak for the weights of
+            ``pattern``.
+        is_sidelobe: which samples are visible and outside the main lobe.
+    """
+
+    pattern: ArrayPattern
+    beam: Beam
+    grid: Grid
+    vectors: np.ndarray
+    power: np.ndarray
+    gains: np.ndarray
+    visible: np.ndarray
+    is_sidelobe: np.ndarray
+
+    @staticmethod
+    def of(pattern: ArrayPattern, grid: Grid | None, near: ArrayLike | None, errors: Tolerances) -> "Design":
+        towards, maxima = check_near(pattern, near), Maxima(pattern)
+        beam, _ = find_twin(pattern, maxima, find_beam(maxima, towards), towards, None)
+        tops = np.zeros((0, 2))
+        if grid is None:
+            grid = default_grid(pattern, beam, errors.position_rms)
+            # A lobe that the horizon cuts has its top where no grid can interpolate.
+            tops = np.reshape([(lobe.theta, lobe.phi) for lobe in find_lobes(maxima, beam)[0]], (-1, 2))
+        size = math.prod(check_grid(grid).shape)
+        if size > _MOST_DIRECTIONS:
+            raise InputError(
+                f"the grid would have {size:,} directions, each with a histogram, and the limit is "
+                f"{_MOST_DIRECTIONS:,}; give a grid that is a cut, or a part of the pattern"
+            )
+        vectors = np.vstack([grid.unit_vectors().reshape(-1, 3), unit_vectors(*tops.T)])
+        visible = pattern.visible(vectors)
+        if isinstance(grid, UV):
+            visible[:size] &= grid.visible.ravel()
+        if not visible.any():
+            raise InputError("grid has no visible direction; give some with θ ≤ 90, or with u² + v² ≤ 1")
+        is_sidelobe = visible.copy()
+        is_sidelobe[visible] = ~main_lobe(pattern, beam, vectors[visible])
+        power, gains = pattern.power(vectors) / beam.power, pattern._element_power(vectors) / beam.power
+        return Design(pattern, beam, grid, vectors, power, gains, visible, is_sidelobe & (gains > 0))
+
+    def sidelobe_db(self) -> float:
+        """The design's peak sidelobe, exact if its tops are samples, or else interpolated as a trial's."""
+        size, level = math.prod(self.grid.shape), self.power * self.is_sidelobe
+        if level[size:].any():
+            return 10 * math.log10(level.max())
+        reach = interior(self.grid)
+        power, scale = (part[:size].reshape(reach.shape[1:]) for part in (self.power, self.is_sidelobe))
+        rows, columns = np.indices(power.shape)
+        top = lobe_top(lambda row, column: np.sqrt(power[row, column]), rows, columns, reach) ** 2 * scale
+        return 10 * math.log10(max(top.max(), level.max(), 1e-30))
+
+    def scale_for(self, ceiling_db: Ceiling) -> np.ndarray:
+        """At each sample, one over the ceiling's power; zero where nothing is asked."""
+        given = ceiling_db(*angles_of(self.vectors)) if callable(ceiling_db) else ceiling_db
+        levels = np.asarray(given)
+        if levels.dtype.kind not in "iuf" or np.isnan(levels).any() or (levels == -np.inf).any():
+            raise InputError("ceiling_db must be levels in dB, with inf for no limit, and no NaN or −inf")
+        if callable(ceiling_db):
+            if levels.shape not in ((), self.power.shape):
+                raise InputError(f"ceiling_db must return a level for each θ and φ, not shape {levels.shape}")
+        elif levels.ndim and (levels.shape != self.grid.shape or levels.size != self.power.size):
+            raise InputError(
+                f"ceiling_db has shape {levels.shape}; give one level, a function of (theta, phi), "
+                "or an array together with a grid of its shape"
+            )
+        levels = np.abs(levels.ravel().astype(float))
+        scale = np.where(self.is_sidelobe & np.isfinite(levels), 10 ** (np.minimum(levels, 300) / 10), 0)
+        if not scale.any():
+            raise InputError("ceiling_db limits no sidelobe on the grid; widen the grid, or leave it out")
+        return scale
+
+    def most_exposed(self, scale: np.ndarray, errors: Tolerances) -> tuple[int, float]:
+        """The sample least likely to stay under its ceiling, and Hsiao's Rician chance that it does."""
+
+        def coherent(vectors: np.ndarray) -> np.ndarray:
+            moved = (vectors * (math.tau * errors.position_rms / self.pattern.wavelength)) ** 2
+            return errors.working_fraction**2 * np.exp(-errors.phase_variance - moved.sum(axis=-1))
+
+        limited = np.flatnonzero(scale)
+        kept = coherent(self.vectors[limited])
+        scattered = errors.working_fraction * (1 + errors.amplitude_variance) - kept
+        floor = scattered * np.sum(np.abs(self.pattern.weights) ** 2) * self.gains[limited]
+        sigma = np.sqrt(np.maximum(floor / 2, 1e-60))
+        ceiling = np.sqrt(coherent(self.beam.vector) / scale[limited])
+        level = np.sqrt(kept * self.power[limited])
+        worst = np.argmin((ceiling - level) / sigma)
+        return int(limited[worst]), float(rician_probability(ceiling[worst], level[worst], sigma[worst]))

@@ -1,0 +1,85 @@
+"""The random errors of numbered trials.
+
+Each kind of error has a stream of its own, of which trial i reads the i-th stretch. A trial therefore
+depends on the seed and its number alone: not on the batch, the device, or which other errors are present.
+"""
+
+import math
+from typing import NamedTuple
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+
+from jaxarray._core.arrays import Array
+from jaxarray._core.elementary import cos_sin_turns
+from jaxarray.hardware._tolerances import Tolerances
+
+LARGEST_DEVIATE = 6.8
+"""No normal deviate made from 32 bits is larger."""
+
+_DRIVE, _FAILURE, _PLANE, _HEIGHT = range(4)
+
+
+class Spreads(NamedTuple):
+    """Tolerances as the trials use them: rms gain, rms phase in turns, and the chance of failure."""
+
+    gain: Array
+    turns: Array
+    failure: Array
+
+    @staticmethod
+    def of(tolerances: Tolerances) -> "Spreads":
+        gain = math.sqrt(tolerances.amplitude_variance)
+        return Spreads(gain, float(tolerances.phase_rms) / 360, 1 - float(tolerances.working_fraction))
+
+
+class Bits(NamedTuple):
+    """Random words ``(trials, N)``: two for gain and phase, and one for failure if elements can fail."""
+
+    radius: Array
+    angle: Array
+    failure: Array | None
+
+
+def _words(seed: int, stream: int, first: int, count: int, size: int) -> tuple[np.ndarray, np.ndarray]:
+    generator = np.random.PCG64DXSM([seed, stream])
+    generator.advance(first * size)
+    words = generator.random_raw(count * size).astype("<u8", copy=False).view("<u4").reshape(count, 2, size)
+    return words[:, 0], words[:, 1]
+
+
+def draw_bits(seed: int, first: int, count: int, size: int, spreads: Spreads) -> Bits:
+    """The words of ``count`` trials from number ``first``, for ``size`` elements."""
+    failure = _words(seed, _FAILURE, first, count, size)[0] if spreads.failure else None
+    return Bits(*_words(seed, _DRIVE, first, count, size), failure)
+
+
+def _uniform(words: Array) -> Array:
+    return (words.astype(np.float32) + np.float32(0.5)) * np.float32(2.0**-32)
+
+
+def _normal_pair(radius_words: Array, angle_words: Array, xp: Array) -> tuple[Array, Array]:
+    """Box and Muller's transform, several times faster on a CPU than an inverse error function."""
+    radius = xp.sqrt(-2 * xp.log(_uniform(radius_words)))
+    cos, sin = cos_sin_turns(_uniform(angle_words))
+    return radius * cos, radius * sin
+
+
+@jax.jit
+def perturbed(weights: Array, spreads: Spreads, bits: Bits) -> jax.Array:
+    """The weights ``(trials, N)`` with their errors, in the precision of ``weights``."""
+    real = weights.real.dtype
+    in_gain, in_phase = jax.lax.optimization_barrier(_normal_pair(bits.radius, bits.angle, jnp))
+    gain = 1 + in_gain.astype(real) * jnp.asarray(spreads.gain, real)
+    if bits.failure is not None:
+        gain = jnp.where(_uniform(bits.failure) <= spreads.failure, 0, gain)
+    cos, sin = cos_sin_turns(in_phase.astype(real) * jnp.asarray(spreads.turns, real))
+    return weights[None] * jax.lax.complex(gain * cos, gain * sin)
+
+
+def displacements(seed: int, first: int, count: int, size: int, position_rms: np.ndarray) -> np.ndarray:
+    """The position errors ``(trials, N, 3)``."""
+    x, y = _normal_pair(*_words(seed, _PLANE, first, count, size), np)
+    z, _ = _normal_pair(*_words(seed, _HEIGHT, first, count, size), np)
+    return np.stack([x, y, z], axis=-1) * position_rms

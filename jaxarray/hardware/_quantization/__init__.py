@@ -1,0 +1,1 @@
+"""Phase shifters and attenuators with few states."""

@@ -1,0 +1,1 @@
+"""The search among a phase shifter's states."""

@@ -1,0 +1,222 @@
+"""Shifter and attenuator states that do better than rounding."""
+
+import math
+import warnings
+from dataclasses import dataclass
+
+import numpy as np
+
+from jaxarray._beam.array_pattern import ArrayPattern
+from jaxarray._beam.results import LOWEST_LEVEL_DB
+from jaxarray._core import checks, progress
+from jaxarray._core.arrays import ArrayLike
+from jaxarray._core.grids import unit_vectors
+from jaxarray._core.report import Report
+from jaxarray.analysis._analyze import check_near
+from jaxarray.errors import InputError, JaxarrayWarning
+from jaxarray.geometry import AntennaArray
+from jaxarray.hardware._quantization.quantizers import check_bits, quantize_amplitude, quantize_phase
+from jaxarray.hardware._state_search.samples import TruePeaks, beyond_nulls, sidelobe_samples, true_peaks
+from jaxarray.hardware._state_search.tabu import Settings, Tabu, Terms
+from jaxarray.synthesis._null_steering import angle_pairs
+from jaxarray.synthesis._resistance import host_number
+
+_ROUNDS = 4
+
+
+@dataclass(frozen=True)
+class StateFigures:
+    """One set of weights, measured at the true tops of its lobes.
+
+    Attributes:
+        peak_sidelobe_db: as ``analyze`` gives it.
+        null_db: the level towards each null, relative to the beam's peak.
+        loss_db: how far that peak lies below the peak of the unquantized weights.
+    """
+
+    peak_sidelobe_db: float | None
+    null_db: tuple[float, ...]
+    loss_db: float
+
+
+@dataclass(frozen=True, eq=False)
+class StateSearch(Report):
+    """The result of ``search_states``.
+
+    Attributes:
+        weights, rounded_weights: what the states found give, and what the nearest states give.
+        phase_states: each shifter adds 360·state/2^bits degrees; ``None`` without shifters.
+        attenuator_states: each takes state·range/(2^bits − 1) dB off the largest weight given; or ``None``.
+        before, after: the figures of ``rounded_weights`` and of ``weights``.
+    """
+
+    weights: np.ndarray
+    rounded_weights: np.ndarray
+    phase_states: np.ndarray | None
+    attenuator_states: np.ndarray | None
+    before: StateFigures
+    after: StateFigures
+
+    def rows(self) -> list[tuple[str, str]]:
+        def both(*levels: float | None) -> str:
+            texts = ("none" if level is None else f"{round(level, 2) + 0.0:.2f} dB" for level in levels)
+            return "{} rounded, {} searched".format(*texts)
+
+        nulls = enumerate(zip(self.before.null_db, self.after.null_db, strict=True), 1)
+        changed = np.count_nonzero(self.weights != self.rounded_weights)
+        return [
+            ("Peak sidelobe", both(self.before.peak_sidelobe_db, self.after.peak_sidelobe_db)),
+            *((f"Null {number}", both(*levels)) for number, levels in nulls),
+            ("Loss at the peak", both(self.before.loss_db, self.after.loss_db)),
+            ("Elements changed", f"{changed} of {len(self.weights)}"),
+        ]
+
+
+def _per_element(name: str, value: ArrayLike | None, size: int, device: str, bits: int | None) -> np.ndarray:
+    if value is not None and bits is None:
+        raise InputError(f"{name} is given, but {device} is not; give both or neither")
+    values = np.asarray(checks.real(name, 0 if value is None else value))
+    if values.shape not in ((), (size,)):
+        raise InputError(f"{name} must be one value or {size}, one per element, not of shape {values.shape}")
+    return np.broadcast_to(values, (size,))
+
+
+def _rounded(
+    weights: np.ndarray,
+    phase_bits: int | None,
+    attenuator_bits: int | None,
+    range_db: float | None,
+    insertion_phase: ArrayLike | None,
+    insertion_gain_db: ArrayLike | None,
+) -> tuple[Settings, np.ndarray]:
+    """The hardware, and its states nearest to ``weights``."""
+    if phase_bits is None and attenuator_bits is None:
+        raise InputError("there are no states to search; give phase_bits, attenuator_bits or both")
+    if (attenuator_bits is None) != (range_db is None):
+        raise InputError("attenuator_bits and attenuator_range_db go together; give both or neither")
+    size = len(weights)
+    phase = _per_element("insertion_phase", insertion_phase, size, "phase_bits", phase_bits)
+    gain = _per_element("insertion_gain_db", insertion_gain_db, size, "attenuator_bits", attenuator_bits)
+    magnitude, angle, on = np.abs(weights), np.angle(weights), weights != 0
+    states, phase_states, attenuator_states, step_db = np.zeros((2, size), dtype=np.int64), 1, 1, 0.0
+    if phase_bits is not None:
+        phase_states, angle = 2 ** check_bits("phase_bits", phase_bits), np.radians(phase)
+        turns = (np.angle(quantize_phase(weights, phase_bits, insertion_phase=phase)) - angle) / (2 * np.pi)
+        states[0] = np.rint(turns * phase_states) % phase_states * on
+    if attenuator_bits is not None:
+        attenuator_states = 2 ** check_bits("attenuator_bits", attenuator_bits)
+        step_db = host_number("attenuator_range_db", range_db, positive=True) / (attenuator_states - 1)
+        nearest = quantize_amplitude(magnitude, attenuator_bits, range_db, insertion_gain_db=gain)
+        magnitude = magnitude.max() * 10 ** (gain / 20) * on
+        states[1, on] = np.rint(20 * np.log10(magnitude[on] / nearest[on]) / step_db)
+    return Settings(magnitude * np.exp(1j * angle), phase_states, attenuator_states, step_db), states
+
+
+def _measure(
+    ideal: ArrayPattern, aim: TruePeaks, weights: np.ndarray, nulls: np.ndarray
+) -> tuple[StateFigures, TruePeaks]:
+    """The figures of ``weights``, which are on the scale of those of ``ideal``."""
+    pattern = ArrayPattern(ideal.array, weights, ideal.wavelength, ideal.half_space)
+    peaks = true_peaks(pattern, aim.beam.vector, None if aim.beam.twin else False)
+    levels = np.maximum(pattern.power(nulls) / peaks.beam.power, 10 ** (LOWEST_LEVEL_DB / 10))
+    loss_db = 10 * math.log10(aim.beam.power / peaks.beam.power / np.abs(weights).sum() ** 2)
+    return StateFigures(peaks.sidelobe_db, tuple((10 * np.log10(levels)).tolist()), loss_db), peaks
+
+
+def search_states(
+    array: AntennaArray,
+    weights: ArrayLike,
+    *,
+    phase_bits: int | None,
+    attenuator_bits: int | None = None,
+    attenuator_range_db: float | None = None,
+    nulls: ArrayLike | None = None,
+    null_margin_db: float = 30,
+    max_loss_db: float = 1,
+    insertion_phase: ArrayLike | None = None,
+    insertion_gain_db: ArrayLike | None = None,
+    wavelength: ArrayLike = 1,
+    half_space: bool = False,
+    near: ArrayLike | None = None,
+    steps: int = 600,
+    seed: int = 0,
+) -> StateSearch:
+    """States of the shifters and attenuators with a lower peak sidelobe than rounding ``weights`` gives.
+
+    A tabu search starts from the rounded weights and steps one or two devices at a time, to lower the
+    pattern beyond the first nulls of the unquantized beam. The figure max(peak sidelobe, highest null +
+    ``null_margin_db``), at the true peaks, is never worse than that of rounding; it need not be the best
+    possible. Without attenuators the amplitudes stay, which makes this phase-only nulling (Kummer 1992).
+
+    Args:
+        phase_bits: of each shifter; ``None`` keeps the phases.
+        attenuator_bits, attenuator_range_db: of each attenuator; without them the amplitudes are kept.
+        nulls: a list of (θ, φ) in degrees, or of θ alone for φ = 0.
+        null_margin_db: how far below the peak sidelobe the nulls should lie.
+        max_loss_db: how far the field in the beam's direction may fall below that of rounding.
+        insertion_phase, insertion_gain_db: of each path, as in ``quantize_phase`` and ``quantize_amplitude``.
+        half_space, near: as in ``analyze``.
+        steps: how many moves to make. Large arrays and several nulls gain from more.
+
+    >>> from jaxarray.geometry import linear, steer
+    >>> found = search_states(linear(16), steer(linear(16), 10), phase_bits=3, steps=40)
+    >>> found.after.peak_sidelobe_db < found.before.peak_sidelobe_db - 1
+    True
+    """
+    ideal = ArrayPattern(array, weights, wavelength, half_space)
+    given = np.asarray(weights, dtype=complex)
+    settings, start = _rounded(
+        given, phase_bits, attenuator_bits, attenuator_range_db, insertion_phase, insertion_gain_db
+    )
+    towards = unit_vectors(*angle_pairs("nulls", [] if nulls is None else nulls).T)
+    if not ideal.visible(towards).all():
+        raise InputError("nulls has a direction behind a half-space pattern; give a theta of at most 90")
+    margin_db = abs(host_number("null_margin_db", null_margin_db))
+    if margin_db > 150:
+        raise InputError(f"null_margin_db must be at most 150 in size, not {null_margin_db:g}")
+    kept = 10 ** (-host_number("max_loss_db", checks.non_negative("max_loss_db", max_loss_db)) / 10)
+    steps, rng = checks.count("steps", steps), np.random.default_rng(checks.count("seed", seed, 0))
+
+    aim = true_peaks(ideal, check_near(ideal, near), None)
+    if aim.grating_lobes:
+        warnings.warn(
+            f"the weights have a grating lobe of {aim.grating_lobes[0]}, which no states can lower; "
+            "the search gains little while it is the peak sidelobe",
+            JaxarrayWarning,
+            stacklevel=2,
+        )
+    beams = np.array([lobe.vector for lobe in aim.beam.lobes])
+    positions, scale = array._layout.offsets / ideal.wavelength, np.abs(given).sum()
+
+    def terms(vectors: np.ndarray) -> Terms:
+        gains = np.sqrt(ideal._element_power(vectors) / aim.beam.power) / scale
+        gains[len(beams) : len(beams) + len(towards)] *= 10 ** (margin_db / 20)
+        return Terms(positions, vectors, gains)
+
+    def cost(figures: StateFigures) -> float:
+        sidelobe_db = LOWEST_LEVEL_DB if figures.peak_sidelobe_db is None else figures.peak_sidelobe_db
+        return max([sidelobe_db, *(level + margin_db for level in figures.null_db)])
+
+    rounded = settings.weights(start)
+    least_power = kept * (1 - 1e-12) * float(np.abs(terms(beams).field(rounded)).min()) ** 2
+    before, peaks = _measure(ideal, aim, rounded / scale, towards)
+    vectors = np.vstack([beams, towards, sidelobe_samples(ideal, aim.beam)])
+    best, after, states = start, before, start
+    for done in range(_ROUNDS if len(vectors) > len(beams) else 0):
+        # Samples on the last true peaks keep the search from hiding a lobe between samples.
+        vectors = np.vstack([vectors, beyond_nulls(ideal, aim.beam, peaks.vectors)])
+        search = Tabu(settings, terms(vectors), len(beams), len(towards), least_power, rng)
+        last, states = states, search.run(states, (steps + done) // _ROUNDS)
+        if (states != last).any():
+            figures, peaks = _measure(ideal, aim, settings.weights(states) / scale, towards)
+            if cost(figures) < cost(after) - 1e-6:
+                best, after = states, figures
+        progress.report("Searching states", done + 1, _ROUNDS)
+    return StateSearch(
+        weights=settings.weights(best),
+        rounded_weights=rounded,
+        phase_states=None if phase_bits is None else best[0],
+        attenuator_states=None if attenuator_bits is None else best[1],
+        before=before,
+        after=after,
+    )

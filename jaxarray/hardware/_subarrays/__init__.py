@@ -1,0 +1,1 @@
+"""Arrays that are steered or weighted in groups."""

@@ -1,0 +1,1 @@
+"""Far-field files from solvers and measurements, one module a format."""

@@ -1,0 +1,1 @@
+"""Patterns too large for memory, written tile by tile."""

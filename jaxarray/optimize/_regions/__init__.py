@@ -1,0 +1,1 @@
+"""Sets of directions that goals apply to."""

@@ -1,0 +1,1 @@
+"""Tapers with few parameters as variables."""

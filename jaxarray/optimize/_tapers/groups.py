@@ -1,0 +1,162 @@
+"""Variables that give groups of elements one weight: subarrays, and mirror images."""
+
+import dataclasses
+from dataclasses import dataclass
+
+import numpy as np
+
+from jaxarray._core import checks
+from jaxarray._core.arrays import Array, ArrayLike, namespace, pytree
+from jaxarray._core.elementary import power
+from jaxarray.errors import InputError
+from jaxarray.geometry import AntennaArray, from_positions
+from jaxarray.optimize._parts import Design, Variable
+from jaxarray.optimize._weights import _Phases, as_variable
+
+_SLACK = 1e-4
+"""Places within this share of the aperture are the same, which allows for the rounding in a layout file."""
+_MIRRORS = ((-1, 1, 1), (1, -1, 1), (1, 1, -1), (-1, -1, 1), (-1, 1, -1), (1, -1, -1), (-1, -1, -1))
+
+
+def slack_of(array: AntennaArray) -> float:
+    return _SLACK * float(np.ptp(array.positions, axis=0).max())
+
+
+def sums_by(groups: np.ndarray, values: np.ndarray) -> np.ndarray:
+    totals = np.zeros((groups.max() + 1, *values.shape[1:]), values.dtype)
+    np.add.at(totals, groups, values)
+    return totals
+
+
+def inner_variable(name: str, vary: Variable | str) -> Variable:
+    """A variable that is all in its weights, so that they can be shared out."""
+    inner = as_variable(vary)
+    if type(inner)._finish is not Variable._finish:
+        raise InputError(f"vary of {name} must be a variable of weights alone, not positions or thinning")
+    return inner
+
+
+@dataclass(frozen=True, eq=False)
+class Wrapper(Variable):
+    """A variable that builds the weights from the fewer ones of ``inner``.
+
+    Attributes:
+        magnitudes: the elements' own amplitudes, which phases alone must keep; otherwise 1.
+    """
+
+    inner: Variable
+    magnitudes: Array = 1.0
+
+    @property
+    def _starts(self) -> int:
+        return self.inner._starts
+
+    @property
+    def _can_cancel(self) -> bool:
+        return self.inner._can_cancel
+
+    @property
+    def _core(self) -> Variable:
+        return self.inner._core if isinstance(self.inner, Wrapper) else self.inner
+
+    def _split(self, weights: np.ndarray) -> tuple[Array, np.ndarray]:
+        """The magnitudes to keep, and the weights that are left to ``inner``."""
+        if isinstance(self._core, _Phases):
+            return np.abs(weights), np.exp(1j * np.angle(weights))
+        return 1.0, weights
+
+
+@pytree
+@dataclass(frozen=True, eq=False)
+class _Grouped(Wrapper):
+    groups: Array = None
+
+    def _merged(self, weights: np.ndarray) -> np.ndarray:
+        # The rms magnitude, since a mean is zero for opposite signs.
+        magnitudes = np.sqrt(sums_by(self.groups, power(weights)) / np.bincount(self.groups))
+        return magnitudes * np.exp(1j * np.angle(sums_by(self.groups, weights)))
+
+    def _placed(self, places: np.ndarray, weights: np.ndarray) -> Variable:
+        """Prepared for groups that stand at ``places``."""
+        magnitudes, weights = self._split(weights)
+        inner = self.inner._prepare(from_positions(places), self._merged(weights))
+        return dataclasses.replace(self, inner=inner, magnitudes=magnitudes)
+
+    def _start(self, weights: np.ndarray, rng: np.random.Generator | None) -> np.ndarray:
+        return self.inner._start(self._merged(self._split(weights)[1]), rng)
+
+    def _design(self, parameters: Array) -> Design:
+        gains = self.inner._design(parameters).weights
+        return Design(self.magnitudes * namespace(gains, self.groups).asarray(gains)[self.groups])
+
+    def _values(self, parameters: np.ndarray) -> np.ndarray | None:
+        return self.inner._values(parameters)
+
+
+@pytree
+@dataclass(frozen=True, eq=False)
+class _Symmetric(_Grouped):
+    def _prepare(self, array: AntennaArray, weights: np.ndarray) -> Variable:
+        from scipy.spatial import KDTree
+
+        offsets = array.positions - array.positions.mean(axis=0, keepdims=True)
+        tree, slack, images = KDTree(offsets), slack_of(array), [np.arange(array.size)]
+        for signs in _MIRRORS:
+            distances, nearest = tree.query(offsets * np.array([signs]))
+            if distances.max() <= slack:
+                images.append(nearest)
+        # The image of least x, then y, then z stands for its group, so that all lie in one quadrant.
+        keys = np.round(offsets @ np.array([1, 1e-2, 1e-4]), 12)[np.array(images)]
+        leaders, groups = np.unique(np.choose(keys.argmin(axis=0), images), return_inverse=True)
+        if len(leaders) == array.size > 1:
+            raise InputError(
+                "array has no symmetry in x, in y or through its centre, so a symmetric taper ties no "
+                "elements together; vary the weights themselves, or group them with subarray_gains"
+            )
+        return dataclasses.replace(self, groups=groups)._placed(array.positions[leaders], weights)
+
+
+@pytree
+@dataclass(frozen=True, eq=False)
+class _Subarrays(_Grouped):
+    def _prepare(self, array: AntennaArray, weights: np.ndarray) -> Variable:
+        if len(self.groups) != array.size:
+            raise InputError(
+                f"groups must have one label for each of the {array.size} elements, not {len(self.groups)}"
+            )
+        centres = sums_by(self.groups, array.positions) / np.bincount(self.groups)[:, None]
+        return self._placed(centres, weights)
+
+    def _values(self, parameters: np.ndarray) -> np.ndarray | None:
+        if (own := self.inner._values(parameters)) is not None:
+            return own
+        gains = np.asarray(self.inner._design(parameters).weights)
+        return gains / np.abs(gains).max()
+
+
+def symmetric(vary: Variable | str = "amplitude") -> Variable:
+    """A taper with the symmetry of the layout: an element and its mirror images share one weight.
+
+    The mirrors are those in x, in y and in z about the centre, and their combinations, wherever they map
+    the layout onto itself. ``vary`` is what changes in the shared weights, such as ``amplitudes(20)``.
+
+    >>> variable = symmetric("phase")
+    """
+    return _Symmetric(inner_variable("symmetric", vary))
+
+
+def subarray_gains(groups: ArrayLike, vary: Variable | str = "complex") -> Variable:
+    """One gain for each subarray, wₙ = g[groupsₙ]; every element is still steered on its own.
+
+    ``groups`` has a whole-number label for each element, flat or shaped as the lattice. The solution's
+    ``parameters`` are the gains in order of label, the largest 1 in magnitude, or those of a
+    ``parametric`` ``vary``. With ``vary="phase"`` the elements keep the starting weights' amplitudes.
+
+    >>> pairs = subarray_gains(np.arange(16) // 2, "amplitude")
+    """
+    labels = np.ravel(checks.real("groups", groups))
+    if not len(labels) or (labels % 1).any():
+        wrong = f"{labels[labels % 1 != 0][0]:g}" if len(labels) else "nothing"
+        raise InputError(f"groups must hold a whole number for each element, not {wrong}")
+    numbers = np.unique(labels, return_inverse=True)[1]
+    return _Subarrays(inner_variable("subarray_gains", vary), groups=numbers)

@@ -1,0 +1,1 @@
+"""Elliott's patterns, in which each sidelobe has its own level."""

@@ -1,0 +1,1 @@
+"""Conformal weights that reproduce a planar array's beam."""

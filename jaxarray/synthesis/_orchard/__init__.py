@@ -1,0 +1,1 @@
+"""Shaped beams by the method of Orchard, Elliott and Stern."""

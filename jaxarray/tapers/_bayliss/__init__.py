@@ -1,0 +1,1 @@
+"""Bayliss difference tapers."""

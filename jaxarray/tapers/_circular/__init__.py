@@ -1,0 +1,1 @@
+"""Tapers for circular apertures."""

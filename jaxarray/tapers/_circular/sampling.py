@@ -1,0 +1,40 @@
+"""Laying a circular aperture over the elements of an array."""
+
+import numpy as np
+
+from jaxarray._core import checks
+from jaxarray._core.arrays import is_traced
+from jaxarray.errors import InputError
+from jaxarray.geometry import AntennaArray
+from jaxarray.geometry._shared import check_array
+
+_RIM = 1 + 1e-9
+
+
+def aperture_offsets(array: AntennaArray, radius: float | None) -> np.ndarray:
+    """Each element's ``(N, 3)`` offset from the centroid, in radii of the aperture.
+
+    The default radius is that of the disc with the layout's rms radius, or the farthest element's if that
+    is more. A flat layout may lie in any plane; a curved one is seen from +z.
+    """
+    if is_traced(check_array(array).positions, radius):
+        raise InputError("the positions and radius of a circular taper cannot be traced; only the level")
+    offsets = array._layout.offsets - array._layout.offsets.mean(axis=0)
+    spreads = np.linalg.eigvalsh(offsets.T @ offsets)
+    if spreads[0] > 1e-6 * spreads[-1]:
+        offsets = offsets * [1, 1, 0]
+    if radius is not None:
+        return offsets / checks.single("radius", checks.positive("radius", radius))
+    distances = np.linalg.norm(offsets, axis=1)
+    return offsets / max(np.sqrt(2 * np.mean(distances**2)), distances.max(), 1e-300)
+
+
+def radii(offsets: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The radius p of each of ``aperture_offsets``, held at 1 beyond the rim, and whether it is inside."""
+    p = np.linalg.norm(offsets, axis=1)
+    if p.min() > _RIM:
+        raise InputError(
+            f"radius leaves out every element: the nearest is {p.min():.4g} radii from the centre; "
+            "make radius larger, or leave it out"
+        )
+    return np.minimum(p, 1), p <= _RIM

@@ -1,0 +1,126 @@
+"""Taylor's n̄ taper of a circular aperture (Taylor 1960), and the choice of n̄."""
+
+import functools
+import warnings
+
+import jax
+import numpy as np
+
+from jaxarray._core.arrays import Array, ArrayLike, is_traced, namespace
+from jaxarray.errors import JaxarrayWarning
+from jaxarray.geometry import AntennaArray
+from jaxarray.tapers._bayliss.line import check_design, superpose, with_nbar
+from jaxarray.tapers._circular.sampling import aperture_offsets, radii
+from jaxarray.tapers._design import taylor_a
+from jaxarray.tapers._taylor.source import least_nbar
+
+_MOST_CHOSEN_NBAR = 320
+
+
+@functools.cache
+def disc_zeros(count: int) -> np.ndarray:
+    """μ₀ = 0 and μ₁..μ_count, the zeros of J₁(πμ)."""
+    from scipy.special import jn_zeros
+
+    return np.append(0, jn_zeros(1, count) / np.pi)
+
+
+def disc_pattern(u: np.ndarray) -> np.ndarray:
+    """Λ(u) = 2J₁(πu)/(πu), the pattern of a uniform disc."""
+    from scipy.special import j1
+
+    x = np.pi * np.maximum(np.abs(u), 1e-100)
+    return 2 * j1(x) / x
+
+
+def dilated_zeros(a: Array, terms: int, nbar: Array) -> tuple[Array, Array]:
+    """σ, and the first ``terms`` − 1 zeros: σ√(A² + (n − ½)²) below n̄ ≤ ``terms``, and μₙ from there on."""
+    xp = namespace(a, nbar)
+    n, natural = np.arange(1, terms), disc_zeros(terms)
+    sigma = xp.asarray(natural)[nbar] / xp.sqrt(a * a + (nbar - 0.5) ** 2)
+    return sigma, xp.where(n < nbar, sigma * xp.sqrt(a * a + (n - 0.5) ** 2), natural[1:-1])
+
+
+def mode_amplitudes(zeros: Array) -> Array:
+    """Fₘ/J₀²(πμₘ), m = 0, 1, ...: the amplitude of each J₀(πμₘp) when μ₁, μ₂, ... move to ``zeros``."""
+    from scipy.special import j0
+
+    mu = disc_zeros(len(zeros) + 1)[:-1, None]
+    # Either product alone overflows at a few hundred zeros, so their factors are divided in pairs.
+    unmoved = np.where(mu == mu[1:].T, -1, 1 - (mu / mu[1:].T) ** 2)
+    return ((1 - (mu / zeros[None, :]) ** 2) / unmoved).prod(axis=1) / j0(np.pi * mu[:, 0])
+
+
+def moved_pattern(zeros: np.ndarray, u: np.ndarray) -> np.ndarray:
+    """Λ(u) Π (1 − u²/zₙ²)/(1 − u²/μₙ²), which unlike the sum over modes keeps deep sidelobes' digits."""
+    from scipy.special import j0
+
+    u = np.abs(u)
+    field, product = disc_pattern(u), np.ones_like(u)
+    for zero, mu in zip(zeros, disc_zeros(len(zeros) + 1)[1:-1], strict=True):
+        # Λ(u)/(1 − u²/μ²) is 0/0 at μ; near it, the first two terms of its series stand in for Λ.
+        meets = np.abs(u - mu) < 1e-6
+        field = np.where(meets, -j0(np.pi * mu) * (3 - 2 * u / mu), field)
+        product = product * (1 - (u / zero) ** 2) / np.where(meets, 1, 1 - (u / mu) ** 2)
+    return field * product
+
+
+@functools.lru_cache(maxsize=1024)
+def _reached(level: float, nbar: int) -> float:
+    """How many decibels the highest sidelobe of the continuous source lies below its beam."""
+    zeros = dilated_zeros(taylor_a(level), nbar, nbar)[1]
+    u = np.arange(zeros[0] if nbar > 1 else disc_zeros(1)[1], 2 * nbar + 4, 1 / 64)
+    return float(-20 * np.log10(np.abs(moved_pattern(zeros, u)).max()))
+
+
+def sufficient_nbar(level: float) -> int:
+    """The first n̄ from 2A² + ½ up at which the continuous source reaches the level."""
+    tried = range(least_nbar(taylor_a(level)), _MOST_CHOSEN_NBAR)
+    return next((nbar for nbar in tried if _reached(level, nbar) >= level - 0.05), _MOST_CHOSEN_NBAR)
+
+
+def _sampled(p: np.ndarray, inside: np.ndarray, terms: int, level: Array, nbar: Array) -> Array:
+    from scipy.special import j0
+
+    # A lattice has far fewer radii than elements.
+    rings, ring_of = np.unique(p[inside], return_inverse=True)
+    modes = j0(np.pi * np.outer(rings, disc_zeros(terms)[:-1]))
+    weights = superpose(modes, mode_amplitudes(dilated_zeros(taylor_a(level), terms, nbar)[1]))
+    index = np.zeros(len(p), dtype=int)
+    index[inside] = ring_of
+    return namespace(weights).where(inside, weights[index], 0)
+
+
+def taylor_circular(
+    array: AntennaArray, sidelobe_db: ArrayLike, nbar: int | None = None, *, radius: float | None = None
+) -> jax.Array:
+    """A circular taper with nearly equal inner sidelobes at ``sidelobe_db`` (Taylor 1960).
+
+    The weights sample g = Σ Fₘ J₀(πμₘp)/J₀²(πμₘ), m < n̄, where J₁(πμₘ) = 0, at distance p·``radius`` from
+    the centroid of a planar ``array``. The largest magnitude is 1. They are differentiable in
+    ``sidelobe_db``, with n̄ held. The level is that of the continuous disc, which the elements must fill to
+    reach it.
+
+    Args:
+        array, radius: as for ``hansen``.
+        sidelobe_db: the design level, of either sign.
+        nbar: one more than the number of sidelobe rings held near that level. By default, the first from
+            2A² + ½ up at which the continuous disc reaches it. An n̄ so small as to miss the level by over
+            1 dB and 3 % gets a warning, except under ``jit``.
+
+    >>> from jaxarray.geometry import rectangular
+    >>> [round(weight, 3) for weight in taylor_circular(rectangular((3, 3)), 30, 4, radius=0.75).tolist()[:5]]
+    [0.297, 0.466, 0.297, 0.466, 1.0]
+    """
+    p, inside = radii(aperture_offsets(array, radius))
+    level, nbar = check_design(sidelobe_db, nbar, "solved")
+    known = jax.lax.stop_gradient(level) if is_traced(level) else level
+    if nbar is not None and not is_traced(known) and nbar < least_nbar(taylor_a(goal := float(known))):
+        reached = _reached(goal, nbar)
+        if reached < goal - max(1, 0.03 * goal):
+            doubt = (
+                f"a circular Taylor taper with nbar={nbar} reaches {-reached:.1f} dB, not {-goal:g} dB; "
+                f"use nbar={sufficient_nbar(goal)}, or leave nbar out"
+            )
+            warnings.warn(doubt, JaxarrayWarning, stacklevel=2)
+    return with_nbar(functools.partial(_sampled, p, inside), level, nbar, sufficient_nbar)

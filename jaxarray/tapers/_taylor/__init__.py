@@ -1,0 +1,1 @@
+"""Taylor's n̄ tapers for a line."""

@@ -1,0 +1,1 @@
+"""Comparing the schemes that widen a transmit beam."""
