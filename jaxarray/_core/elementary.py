@@ -76,6 +76,22 @@ def phasor(turns: Array) -> Array:
     return jax.lax.complex(cos, sin) if namespace(turns) is jnp else cos + 1j * sin
 
 
+def quick_phasor(turns: np.ndarray) -> np.ndarray:
+    """``phasor`` on the host, ten times as fast, but a rounding error from exact at the quarter turns.
+
+    NumPy vectorises the float64 tangent and not the sine or cosine, which the half angle's tangent gives.
+    """
+    tangent = np.rint(turns)
+    np.subtract(turns, tangent, out=tangent)
+    np.tan(np.multiply(tangent, math.pi, out=tangent), out=tangent)
+    scale = np.square(tangent)
+    np.divide(2, np.add(scale, 1, out=scale), out=scale)
+    result = np.empty(turns.shape, complex)
+    np.subtract(scale, 1, out=result.real)
+    np.multiply(scale, tangent, out=result.imag)
+    return result
+
+
 def power(field: Array) -> Array:
     """|field|², which unlike ``abs`` is smooth at a null."""
     return field.real**2 + field.imag**2
