@@ -1,5 +1,6 @@
 """What real hardware does to a design: random errors, quantization, subarrays and design rules."""
 
+from jaxarray._core.random_errors import Tolerances
 from jaxarray.hardware._budget import Budget, allowed_errors, budget_curve, effective_count, required_sidelobe
 from jaxarray.hardware._design_rules.axis import AxisDesign
 from jaxarray.hardware._design_rules.design import design_taylor
@@ -25,7 +26,6 @@ from jaxarray.hardware._subarrays.grouping import (
     steer_subarrays,
     subarray_labels,
 )
-from jaxarray.hardware._tolerances import Tolerances
 
 __all__ = [
     "AxisDesign",

@@ -8,10 +8,10 @@ import numpy as np
 
 from jaxarray._core import checks
 from jaxarray._core.arrays import Array, ArrayLike, is_traced
+from jaxarray._core.random_errors import ErrorModel, Tolerances
 from jaxarray._core.report import Report
 from jaxarray.errors import InputError, JaxarrayWarning
 from jaxarray.hardware._rician import check_probability, rician_probability
-from jaxarray.hardware._tolerances import Tolerances, check_tolerances
 
 # Directivity times the beamwidth of a line in degrees, and times the areal beamwidth of a plane.
 _LINE_PRODUCT, _PLANE_PRODUCT = 101.5, 32400.0
@@ -188,15 +188,6 @@ def allowed_errors(
     return Budget(design, ceiling, chance, tolerances, variance, _floor_db(variance, count))
 
 
-def total_variance(tolerances: Tolerances, wavelength: float) -> float:
-    """All errors to first order, with the position error of the worst axis."""
-    position = (math.tau * tolerances.position_rms.max() / wavelength) ** 2
-    failures = 1 / tolerances.working_fraction - 1
-    return _number(
-        "tolerances", tolerances.amplitude_variance + tolerances.phase_variance + position + failures
-    )
-
-
 def required_sidelobe(
     count: float,
     tolerances: Tolerances,
@@ -218,7 +209,7 @@ def required_sidelobe(
     count = _number("count", checks.positive("count", count))
     ceiling, chance = _level("ceiling_db", ceiling_db), _number("probability", check_probability(probability))
     wavelength = _number("wavelength", checks.positive("wavelength", wavelength))
-    variance = total_variance(check_tolerances(tolerances), wavelength)
+    variance = _number("tolerances", ErrorModel.of(tolerances).small_variance(None, wavelength))
     sigma = math.sqrt(variance / count / 2 / 10 ** (ceiling / 10))
     design = 1.0
     if sigma:

@@ -7,10 +7,10 @@ from scipy import stats
 
 import jaxarray as jxa
 from jaxarray._core import progress
+from jaxarray._core.random_errors import ErrorModel, draws
 from jaxarray._studies import kinds, loading
 from jaxarray.errors import InputError, JaxarrayWarning
 from jaxarray.hardware import Tolerances, monte_carlo
-from jaxarray.hardware._monte_carlo import draws
 from jaxarray.hardware._monte_carlo.result import confidence_interval
 from tests.reference import directions, plain_sum
 
@@ -20,7 +20,7 @@ ERRORS = Tolerances(amplitude_rms=0.03, phase_rms=2)
 
 def drawn(weights, errors, count, seed=0):
     """The weights of the first trials, by plain NumPy from the same random words."""
-    bits = draws.draw_bits(seed, 0, count, len(weights), draws.Spreads.of(errors))
+    bits = draws.draw_bits(seed, 0, count, len(weights), ErrorModel.of(errors))
     normal = np.sqrt(-2 * np.log((bits.radius + 0.5) / 2**32)) * np.exp(2j * np.pi * bits.angle / 2**32)
     works = 1 if bits.failure is None else bits.failure / 2**32 > 1 - errors.working_fraction
     gain = 1 + np.hypot(errors.amplitude_rms, errors.element_rms) * normal.real
@@ -86,10 +86,10 @@ def test_a_trial_depends_only_on_the_seed_and_its_number(result):
 
 @given(st.integers(0, 2**70), st.integers(0, 40), st.integers(1, 9))
 def test_any_batch_reads_the_same_words(seed, first, size):
-    spreads = draws.Spreads(0, 0, 0.1)
+    model = ErrorModel(0, 0, (0, 0, 0), 0.9)
     whole, part = (
-        draws.draw_bits(seed, 0, first + 3, size, spreads),
-        draws.draw_bits(seed, first, 3, size, spreads),
+        draws.draw_bits(seed, 0, first + 3, size, model),
+        draws.draw_bits(seed, first, 3, size, model),
     )
     assert all(np.array_equal(a[first:], b) for a, b in zip(whole, part, strict=True))
 
@@ -131,7 +131,7 @@ def test_every_kind_of_error_agrees_with_the_expected_pattern():
     found = monte_carlo(array, np.ones(12), errors, trials=4000, grid=grid, wavelength=1.2)
     expected = jxa.hardware.expected_power(array, np.ones(12), grid, errors, wavelength=1.2)
     assert 10 ** (found.mean_db / 10) * found.peak_power == pytest.approx(np.asarray(expected), rel=0.05)
-    moved = array.positions + draws.displacements(0, 7, 1, 12, errors.position_rms)[0]
+    moved = array.positions + draws.displacements(0, 7, 1, 12, ErrorModel.of(errors))[0]
     metrics = jxa.analyze(
         jxa.geometry.from_positions(moved), drawn(np.ones(12), errors, 8)[7], wavelength=1.2, near=(0, 0)
     )

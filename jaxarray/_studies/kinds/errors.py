@@ -10,6 +10,7 @@ from pydantic import Field
 from jaxarray import hardware, plots
 from jaxarray._beam.symmetry import on_circle
 from jaxarray._core.grids import Vectors, tangent_vectors, unit_vectors
+from jaxarray._core.random_errors import ErrorModel
 from jaxarray._studies.config import ArrayConfig
 from jaxarray._studies.outcome import Outcome, Table
 from jaxarray._studies.schema import Section, located
@@ -19,7 +20,6 @@ from jaxarray._studies.standard import standard_outcome
 from jaxarray.errors import InputError
 from jaxarray.geometry import AntennaArray, steer
 from jaxarray.hardware import ExpectedMetrics, Tolerances
-from jaxarray.hardware._budget import total_variance
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -126,7 +126,7 @@ def _with_budget(
     )
     rows = [("Ceiling", f"{ceiling:g} dB, with probability {budget.probability:g} at one sidelobe")]
     if level is not None:
-        sigma = np.sqrt(total_variance(tolerances, wavelength) / count / 2)
+        sigma = np.sqrt(ErrorModel.of(tolerances).small_variance(None, wavelength) / count / 2)
         amplitudes = 10 ** (ceiling / 20), 10 ** (level / 20)
         held = float(hardware.rician_probability(*amplitudes, sigma) if sigma else level <= ceiling)
         found["probability_held"] = held

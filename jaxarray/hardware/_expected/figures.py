@@ -13,13 +13,13 @@ from jaxarray._beam.main_lobe import find_edges, headings
 from jaxarray._beam.maxima import Maxima
 from jaxarray._core.arrays import ArrayLike, is_traced
 from jaxarray._core.grids import unit_vectors
+from jaxarray._core.random_errors import Tolerances, check_tolerances
 from jaxarray._core.report import Report
 from jaxarray.analysis import Metrics, analyze
 from jaxarray.analysis._analyze import _span
 from jaxarray.errors import InputError
 from jaxarray.geometry import AntennaArray
 from jaxarray.hardware._expected.pattern import ExpectedPattern
-from jaxarray.hardware._tolerances import Tolerances, check_tolerances
 
 _LEAST_COHERENCE = 1e-9
 

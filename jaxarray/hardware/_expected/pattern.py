@@ -12,9 +12,8 @@ from jaxarray._beam.maxima import Beam, _tidy, beam_near
 from jaxarray._beam.pattern import PowerPattern
 from jaxarray._beam.symmetry import across, on_circle
 from jaxarray._core.grids import unit_vectors
+from jaxarray._core.random_errors import ErrorModel, Tolerances
 from jaxarray._response.power.quadrature import sphere_rule
-from jaxarray.hardware._expected.power import error_shares
-from jaxarray.hardware._tolerances import Tolerances
 
 _BAND_POINTS = 2**21
 
@@ -34,8 +33,8 @@ class ExpectedPattern(PowerPattern):
             self.symmetry = dataclasses.replace(design.symmetry, side=None)
 
     def shares(self, vectors: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """``error_shares`` at the design's wavelength."""
-        return error_shares(self.tolerances, vectors, self.design.wavelength)
+        """The moments at the design's wavelength."""
+        return ErrorModel.of(self.tolerances).moments(vectors, self.design.wavelength)
 
     def _mean(self, vectors: np.ndarray, design_power: np.ndarray) -> np.ndarray:
         coherent, scattered = self.shares(vectors)

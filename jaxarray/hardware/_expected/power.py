@@ -1,30 +1,17 @@
 """The power pattern of an array with random errors: its mean and its percentiles."""
 
-import math
-
 import jax
 import jax.numpy as jnp
 
 from jaxarray._core import checks
-from jaxarray._core.arrays import Array, ArrayLike, namespace
+from jaxarray._core.arrays import Array, ArrayLike
 from jaxarray._core.elementary import power, safe_sqrt
 from jaxarray._core.grids import UV, Grid
+from jaxarray._core.random_errors import ErrorModel, Tolerances, check_tolerances
 from jaxarray._response.fields import array_factor
 from jaxarray.elements import Element
 from jaxarray.geometry import AntennaArray
 from jaxarray.hardware._rician import check_probability, rician_quantile
-from jaxarray.hardware._tolerances import Tolerances, check_tolerances
-
-
-def error_shares(tolerances: Tolerances, vectors: Array, wavelength: Array) -> tuple[Array, Array]:
-    """What multiplies |AF|², and what Σ|w|², in the mean power towards unit vectors ``(..., 3)``."""
-    xp = namespace(tolerances, vectors, wavelength)
-    along = sum((vectors[..., axis] * tolerances.position_rms[axis]) ** 2 for axis in range(3))
-    spread = tolerances.phase_variance + (math.tau / wavelength) ** 2 * along
-    working = tolerances.working_fraction
-    # 1 + σa² − PΨ, in a form that keeps the digits of small errors.
-    scattered = tolerances.amplitude_variance + (1 - working) - working * xp.expm1(-spread)
-    return working**2 * xp.exp(-spread), working * scattered
 
 
 @jax.jit
@@ -36,7 +23,7 @@ def _split_power(
 
     def at(one: Array) -> list[Array]:
         gain = element.power(vectors, one) * (grid.visible if isinstance(grid, UV) else 1)
-        return [gain * share for share in error_shares(tolerances, vectors, one)]
+        return [gain * share for share in ErrorModel.of(tolerances).moments(vectors, one)]
 
     coherent, scattered = (
         jnp.broadcast_to(share.reshape(wavelength.shape + grid.shape), factor.shape)

@@ -13,12 +13,12 @@ from jaxarray._beam.lobes import find_lobes
 from jaxarray._beam.maxima import Beam, Maxima, find_beam
 from jaxarray._core.arrays import ArrayLike
 from jaxarray._core.grids import UV, Grid, angles_of, check_grid, unit_vectors
+from jaxarray._core.random_errors import ErrorModel, Tolerances
 from jaxarray.analysis._analyze import check_near
 from jaxarray.errors import InputError
 from jaxarray.hardware._monte_carlo.beam import default_grid, main_lobe
 from jaxarray.hardware._monte_carlo.tally import interior, lobe_top
 from jaxarray.hardware._rician import rician_probability
-from jaxarray.hardware._tolerances import Tolerances
 
 Ceiling: TypeAlias = ArrayLike | Callable[[np.ndarray, np.ndarray], ArrayLike]
 
@@ -103,17 +103,12 @@ class Design:
 
     def most_exposed(self, scale: np.ndarray, errors: Tolerances) -> tuple[int, float]:
         """The sample least likely to stay under its ceiling, and Hsiao's Rician chance that it does."""
-
-        def coherent(vectors: np.ndarray) -> np.ndarray:
-            moved = (vectors * (math.tau * errors.position_rms / self.pattern.wavelength)) ** 2
-            return errors.working_fraction**2 * np.exp(-errors.phase_variance - moved.sum(axis=-1))
-
+        model, wavelength = ErrorModel.of(errors), self.pattern.wavelength
         limited = np.flatnonzero(scale)
-        kept = coherent(self.vectors[limited])
-        scattered = errors.working_fraction * (1 + errors.amplitude_variance) - kept
+        kept, scattered = model.moments(self.vectors[limited], wavelength)
         floor = scattered * np.sum(np.abs(self.pattern.weights) ** 2) * self.gains[limited]
         sigma = np.sqrt(np.maximum(floor / 2, 1e-60))
-        ceiling = np.sqrt(coherent(self.beam.vector) / scale[limited])
+        ceiling = np.sqrt(model.moments(self.beam.vector, wavelength).coherent / scale[limited])
         level = np.sqrt(kept * self.power[limited])
         worst = np.argmin((ceiling - level) / sigma)
         return int(limited[worst]), float(rician_probability(ceiling[worst], level[worst], sigma[worst]))

@@ -10,6 +10,7 @@ from jaxarray._beam.individual_pattern import pattern_of
 from jaxarray._core import checks, progress
 from jaxarray._core.arrays import ArrayLike, is_traced
 from jaxarray._core.grids import Grid, Vectors, angles_of
+from jaxarray._core.random_errors import Tolerances, check_tolerances
 from jaxarray.errors import InputError, JaxarrayWarning
 from jaxarray.geometry import AntennaArray
 from jaxarray.hardware._monte_carlo.beam import Patch
@@ -18,7 +19,6 @@ from jaxarray.hardware._monte_carlo.fields import View
 from jaxarray.hardware._monte_carlo.result import MonteCarlo, Yield, confidence_interval
 from jaxarray.hardware._monte_carlo.tally import Tally, tallied_percentile
 from jaxarray.hardware._monte_carlo.trials import Batch, Runner
-from jaxarray.hardware._tolerances import Tolerances, check_tolerances
 
 _MOST_TRIALS = 2**32 - 1
 # Single precision rounds a field by about 2e-7 of Σ|w|: a thousandth of this error floor.

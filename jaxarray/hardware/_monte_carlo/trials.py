@@ -14,8 +14,9 @@ import numpy as np
 
 from jaxarray._core import devices
 from jaxarray._core.arrays import Array, real_dtype
+from jaxarray._core.random_errors import ErrorModel, Tolerances, draws
 from jaxarray.geometry import AntennaArray
-from jaxarray.hardware._monte_carlo import draws, fields
+from jaxarray.hardware._monte_carlo import fields
 from jaxarray.hardware._monte_carlo.tally import (
     CHUNK,
     MOST_CHUNKS,
@@ -26,7 +27,6 @@ from jaxarray.hardware._monte_carlo.tally import (
     interior,
     unpack,
 )
-from jaxarray.hardware._tolerances import Tolerances
 
 _BATCH_VALUES = 2**20
 _MOST_THREADS = 4
@@ -100,7 +100,7 @@ class Runner:
         least_spread: np.ndarray,
         single: bool,
     ):
-        self._seed, self._view, self._spreads = seed, view, draws.Spreads.of(tolerances)
+        self._seed, self._view, self._model = seed, view, ErrorModel.of(tolerances)
         self._position_rms = np.broadcast_to(np.asarray(tolerances.position_rms, float), 3)
         self._array, self._tables = array, None
         dtype = np.dtype(np.float32) if single else real_dtype()
@@ -128,12 +128,12 @@ class Runner:
     def _trials(self, first: int) -> Array | fields.Powers:
         """The weights of a batch if there are tables for them, or else its patterns."""
         numbers = (self._seed, first, self.batch_size, self._array.size)
-        weights = draws.perturbed(self._weights, self._spreads, draws.draw_bits(*numbers, self._spreads))
+        weights = draws.perturbed(self._weights, self._model, draws.draw_bits(*numbers, self._model))
         if self._tables is not None:
             return weights
         if not self._position_rms.any():
             return fields.by_engine(self._array, weights, self._view)
-        shifts = draws.displacements(*numbers, self._position_rms)
+        shifts = draws.displacements(*numbers, self._model)
         return fields.by_engine_displaced(self._array, weights, shifts, self._view)
 
     def _size_bins(self, least_spread: np.ndarray) -> Bins:

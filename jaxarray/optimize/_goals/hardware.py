@@ -13,12 +13,12 @@ from jaxarray._core import checks
 from jaxarray._core.arrays import Array, ArrayLike, namespace
 from jaxarray._core.elementary import horner, power
 from jaxarray._core.grids import unit_vectors
+from jaxarray._core.random_errors import check_tolerances
 from jaxarray.elements import Element
 from jaxarray.errors import InputError
 from jaxarray.geometry import AntennaArray, steer
 from jaxarray.geometry._shared import check_array
 from jaxarray.hardware import Tolerances
-from jaxarray.hardware._tolerances import check_tolerances
 from jaxarray.optimize._loss import decibels
 from jaxarray.optimize._parts import Goal, Limit, Region, Scan
 from jaxarray.optimize._regions.shapes import mainlobe

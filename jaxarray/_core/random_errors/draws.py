@@ -13,25 +13,12 @@ import numpy as np
 
 from jaxarray._core.arrays import Array
 from jaxarray._core.elementary import cos_sin_turns
-from jaxarray.hardware._tolerances import Tolerances
+from jaxarray._core.random_errors.model import ErrorModel
 
 LARGEST_DEVIATE = 6.8
 """No normal deviate made from 32 bits is larger."""
 
 _DRIVE, _FAILURE, _PLANE, _HEIGHT = range(4)
-
-
-class Spreads(NamedTuple):
-    """Tolerances as the trials use them: rms gain, rms phase in turns, and the chance of failure."""
-
-    gain: Array
-    turns: Array
-    failure: Array
-
-    @staticmethod
-    def of(tolerances: Tolerances) -> "Spreads":
-        gain = math.sqrt(tolerances.amplitude_variance)
-        return Spreads(gain, float(tolerances.phase_rms) / 360, 1 - float(tolerances.working_fraction))
 
 
 class Bits(NamedTuple):
@@ -49,9 +36,9 @@ def _words(seed: int, stream: int, first: int, count: int, size: int) -> tuple[n
     return words[:, 0], words[:, 1]
 
 
-def draw_bits(seed: int, first: int, count: int, size: int, spreads: Spreads) -> Bits:
+def draw_bits(seed: int, first: int, count: int, size: int, model: ErrorModel) -> Bits:
     """The words of ``count`` trials from number ``first``, for ``size`` elements."""
-    failure = _words(seed, _FAILURE, first, count, size)[0] if spreads.failure else None
+    failure = _words(seed, _FAILURE, first, count, size)[0] if model.working_fraction < 1 else None
     return Bits(*_words(seed, _DRIVE, first, count, size), failure)
 
 
@@ -67,19 +54,19 @@ def _normal_pair(radius_words: Array, angle_words: Array, xp: Array) -> tuple[Ar
 
 
 @jax.jit
-def perturbed(weights: Array, spreads: Spreads, bits: Bits) -> jax.Array:
+def perturbed(weights: Array, model: ErrorModel, bits: Bits) -> jax.Array:
     """The weights ``(trials, N)`` with their errors, in the precision of ``weights``."""
     real = weights.real.dtype
     in_gain, in_phase = jax.lax.optimization_barrier(_normal_pair(bits.radius, bits.angle, jnp))
-    gain = 1 + in_gain.astype(real) * jnp.asarray(spreads.gain, real)
+    gain = 1 + in_gain.astype(real) * jnp.sqrt(model.gain_variance).astype(real)
     if bits.failure is not None:
-        gain = jnp.where(_uniform(bits.failure) <= spreads.failure, 0, gain)
-    cos, sin = cos_sin_turns(in_phase.astype(real) * jnp.asarray(spreads.turns, real))
+        gain = jnp.where(_uniform(bits.failure) <= 1 - model.working_fraction, 0, gain)
+    cos, sin = cos_sin_turns(in_phase.astype(real) * (jnp.sqrt(model.phase_variance) / math.tau).astype(real))
     return weights[None] * jax.lax.complex(gain * cos, gain * sin)
 
 
-def displacements(seed: int, first: int, count: int, size: int, position_rms: np.ndarray) -> np.ndarray:
+def displacements(seed: int, first: int, count: int, size: int, model: ErrorModel) -> np.ndarray:
     """The position errors ``(trials, N, 3)``."""
     x, y = _normal_pair(*_words(seed, _PLANE, first, count, size), np)
     z, _ = _normal_pair(*_words(seed, _HEIGHT, first, count, size), np)
-    return np.stack([x, y, z], axis=-1) * position_rms
+    return np.stack([x, y, z], axis=-1) * np.array(model.position_rms)
