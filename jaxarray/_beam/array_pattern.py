@@ -11,10 +11,11 @@ from jaxarray import _response
 from jaxarray._beam.find_symmetry import find_symmetry
 from jaxarray._beam.host_sums import pair_sum, phasors, progression, rough_phasors
 from jaxarray._beam.pattern import PowerPattern
-from jaxarray._beam.symmetry import Symmetry, unit
+from jaxarray._beam.symmetry import Symmetry
 from jaxarray._core import checks
 from jaxarray._core.arrays import ArrayLike, is_traced, real_dtype
 from jaxarray._core.grids import Grid, ThetaPhi, Vectors, unit_vectors
+from jaxarray._core.sphere import unit
 from jaxarray._response.power.quadrature import rule_degree, sphere_rule
 from jaxarray._response.power.radiated import radiated_power
 from jaxarray.elements import isotropic

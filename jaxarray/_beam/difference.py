@@ -8,12 +8,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from jaxarray._beam.array_pattern import ArrayPattern
-from jaxarray._beam.climb import climb
 from jaxarray._beam.maxima import Beam, Maxima, beam_near, in_main_lobe, in_null, in_order
 from jaxarray._beam.pattern import PowerPattern
-from jaxarray._beam.results import LOWEST_LEVEL_DB, Difference, Lobe
-from jaxarray._beam.symmetry import across, on_circle, unit
+from jaxarray._beam.results import Difference, Lobe
+from jaxarray._core.constants import LOWEST_LEVEL_DB
 from jaxarray._core.grids import angles_of
+from jaxarray._core.sphere import across, climb, on_circle, unit
 from jaxarray.errors import InputError
 
 _MOST_NEIGHBOURS = 6

@@ -6,7 +6,8 @@ from collections.abc import Callable
 import numpy as np
 
 from jaxarray._beam.pattern import PowerPattern
-from jaxarray._beam.symmetry import ZENITH, Symmetry, across, is_flat, on_cones, principal_axes
+from jaxarray._beam.symmetry import Symmetry, is_flat
+from jaxarray._core.sphere import ZENITH, across, on_cones, principal_axes
 from jaxarray._response.power.quadrature import sphere_rule
 from jaxarray.elements import Element
 

@@ -8,10 +8,11 @@ import numpy as np
 from jaxarray import _response
 from jaxarray._beam.array_pattern import ArrayPattern
 from jaxarray._beam.host_sums import phasors
-from jaxarray._beam.symmetry import Symmetry, is_flat, principal_axes
+from jaxarray._beam.symmetry import Symmetry, is_flat
 from jaxarray._core.arrays import ArrayLike
 from jaxarray._core.elementary import power
 from jaxarray._core.grids import Grid, ThetaPhi, Vectors, unit_vectors
+from jaxarray._core.sphere import principal_axes
 from jaxarray._response.power.quadrature import sphere_rule
 from jaxarray.elements import isotropic
 from jaxarray.elements._shared import Individual, Oriented

@@ -8,8 +8,8 @@ from jaxarray._beam.maxima import SAMPLING_LOSS, Beam, Maxima, in_main_lobe, in_
 from jaxarray._beam.pattern import PowerPattern
 from jaxarray._beam.results import Lobe
 from jaxarray._beam.scan import Samples
-from jaxarray._beam.symmetry import across, on_circle
 from jaxarray._core.grids import angles_of
+from jaxarray._core.sphere import across, on_circle
 
 MOST_SIDELOBES = 20
 MOST_GRATING_LOBES = 200

@@ -6,11 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from jaxarray._beam.climb import climb_circle
 from jaxarray._beam.maxima import Beam
-from jaxarray._beam.pattern import PowerPattern, angle_to_plane
-from jaxarray._beam.symmetry import across, on_circle, on_cones
+from jaxarray._beam.pattern import PowerPattern
 from jaxarray._core.grids import tangent_vectors
+from jaxarray._core.sphere import across, angle_to_plane, climb_circle, on_circle, on_cones
 
 _FIRST_RAYS, _MOST_RAYS = 24, 1536
 

@@ -4,11 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from jaxarray._beam.climb import climb, climb_circle
 from jaxarray._beam.pattern import PowerPattern
 from jaxarray._beam.scan import Samples, check_size, circle_angles, scan_sphere, summits_along
-from jaxarray._beam.symmetry import ZENITH, across, on_circle, unit
 from jaxarray._core.grids import angles_of, unit_vectors
+from jaxarray._core.sphere import ZENITH, across, climb, climb_circle, on_circle, unit
 from jaxarray.errors import InputError
 
 # At four samples a cell, the best sample of a lobe half a cell wide is within this factor of its top.

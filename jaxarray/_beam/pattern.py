@@ -5,8 +5,9 @@ import math
 
 import numpy as np
 
-from jaxarray._beam.symmetry import Symmetry, unit
+from jaxarray._beam.symmetry import Symmetry
 from jaxarray._core.grids import unit_vectors
+from jaxarray._core.sphere import angle_to_plane, unit
 
 # However small the aperture, features are looked for on this scale, in radians.
 _WIDEST_CELL = math.radians(8)
@@ -74,9 +75,3 @@ class PowerPattern(abc.ABC):
         if not self.half_space:
             return np.full(headings.shape[:-1], np.pi)
         return angle_to_plane(start[2], headings[..., 2])
-
-
-def angle_to_plane(height: float, slopes: np.ndarray) -> np.ndarray:
-    """The angle at which height·cos t + slope·sin t turns negative; π for a circle in the plane."""
-    height = height if height > 1e-12 else 0.0
-    return np.where((height == 0) & (np.abs(slopes) < 1e-12), np.pi, np.arctan2(height, -slopes))

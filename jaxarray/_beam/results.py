@@ -6,23 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from jaxarray._core.report import Report
-
-LOWEST_LEVEL_DB = -300.0
-
-
-def _fixed(value: float, digits: int) -> str:
-    return f"{round(value, digits) + 0.0:.{digits}f}"  # adding zero drops the sign of −0
-
-
-def _width(value: float | None, missing: str) -> str:
-    if value is None:
-        return missing
-    return f"{value:.3f}°" if value >= 1 else f"{value:#.4g}°"
-
-
-def _direction(theta: float, phi: float) -> str:
-    return f"θ = {_fixed(theta, 3)}°, φ = {_fixed(round(phi, 3) % 360, 3)}°"
+from jaxarray._core.constants import LOWEST_LEVEL_DB
+from jaxarray._core.report import Report, format_direction, format_width
 
 
 @dataclass(frozen=True)
@@ -34,7 +19,7 @@ class Lobe:
     level_db: float
 
     def __str__(self) -> str:
-        return f"{_fixed(self.level_db, 2)} dB at {_direction(self.theta, self.phi)}"
+        return f"{self.level_db:z.2f} dB at {format_direction(self.theta, self.phi)}"
 
 
 @dataclass(frozen=True)
@@ -58,10 +43,10 @@ class Difference(Report):
 
     def rows(self) -> list[tuple[str, str]]:
         """The table, as pairs of a label and a text."""
-        depth = "exact" if self.null_depth_db <= LOWEST_LEVEL_DB else f"{_fixed(self.null_depth_db, 2)} dB"
+        depth = "exact" if self.null_depth_db <= LOWEST_LEVEL_DB else f"{self.null_depth_db:z.2f} dB"
         return [
-            ("Twin peak", f"{self.peaks[1]}, {_width(self.peak_separation, '')} away"),
-            ("Difference null", f"{depth} at {_direction(self.null_theta, self.null_phi)}"),
+            ("Twin peak", f"{self.peaks[1]}, {format_width(self.peak_separation, '')} away"),
+            ("Difference null", f"{depth} at {format_direction(self.null_theta, self.null_phi)}"),
             ("Slope at the null", f"{self.slope:#.4g} of the peak field per degree"),
         ]
 
@@ -112,12 +97,12 @@ class Metrics(Report):
         """The table, as pairs of a label and a text."""
         integrated = self.integrated_sidelobe_db
         return [
-            ("Peak", _direction(self.peak_theta, self.peak_phi)),
+            ("Peak", format_direction(self.peak_theta, self.peak_phi)),
             *(self.difference.rows() if self.difference else ()),
-            ("Directivity", f"{_fixed(self.directivity_dbi, 3)} dBi"),
+            ("Directivity", f"{self.directivity_dbi:z.3f} dBi"),
             ("Beam solid angle", f"{self.beam_solid_angle:.5g} sr"),
             *beam_rows(self),
-            ("Integrated sidelobes", "none" if integrated is None else f"{_fixed(integrated, 2)} dB"),
+            ("Integrated sidelobes", "none" if integrated is None else f"{integrated:z.2f} dB"),
             ("Taper efficiency", f"{100 * self.taper_efficiency:#.4g} %"),
             ("Beam efficiency", f"{100 * self.beam_efficiency:#.4g} %"),
         ]
@@ -128,10 +113,10 @@ def beam_rows(metrics: Any) -> list[tuple[str, str]]:
     no_width, no_null = "none (never falls to half power)", "none (no null)"
     gratings = metrics.grating_lobes
     return [
-        ("Half-power beamwidth, θ plane", _width(metrics.beamwidth_theta, no_width)),
-        ("Half-power beamwidth, φ plane", _width(metrics.beamwidth_phi, no_width)),
-        ("First-null beamwidth, θ plane", _width(metrics.null_beamwidth_theta, no_null)),
-        ("First-null beamwidth, φ plane", _width(metrics.null_beamwidth_phi, no_null)),
+        ("Half-power beamwidth, θ plane", format_width(metrics.beamwidth_theta, no_width)),
+        ("Half-power beamwidth, φ plane", format_width(metrics.beamwidth_phi, no_width)),
+        ("First-null beamwidth, θ plane", format_width(metrics.null_beamwidth_theta, no_null)),
+        ("First-null beamwidth, φ plane", format_width(metrics.null_beamwidth_phi, no_null)),
         ("Peak sidelobe", str(metrics.sidelobes[0]) if metrics.sidelobes else "none (no sidelobes)"),
         ("Grating lobes", f"{len(gratings)} listed, highest {gratings[0]}" if gratings else "none"),
     ]
@@ -164,5 +149,5 @@ class Cut(Report):
             ("Plane", self.plane),
             ("Angles", f"{len(self.angle)} from {self.angle[0]:.3f}° to {self.angle[-1]:.3f}°"),
             ("Half power", f"{edges[0]:.3f}° and {edges[1]:.3f}°" if edges else "none"),
-            ("Peak sidelobe", f"{_fixed(lobe[1], 2)} dB at {lobe[0]:.3f}°" if lobe else "none"),
+            ("Peak sidelobe", f"{lobe[1]:z.2f} dB at {lobe[0]:.3f}°" if lobe else "none"),
         ]

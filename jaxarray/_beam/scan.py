@@ -6,9 +6,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from jaxarray._beam.pattern import PowerPattern
-from jaxarray._beam.symmetry import on_circle, unit
 from jaxarray._core import progress
 from jaxarray._core.grids import tangent_vectors, unit_vectors
+from jaxarray._core.sphere import on_circle, unit
 from jaxarray.errors import InputError
 
 MOST_WAVELENGTHS = 5_000

@@ -3,7 +3,8 @@
 import difflib
 import numbers
 import reprlib
-from collections.abc import Collection
+from collections.abc import Callable, Collection
+from typing import TypeVar
 
 import jax
 import jax.numpy as jnp
@@ -11,6 +12,9 @@ import numpy as np
 
 from jaxarray._core.arrays import Array, ArrayLike, is_traced
 from jaxarray.errors import InputError
+
+_Value = TypeVar("_Value")
+_Check = Callable[[str, ArrayLike], Array]
 
 
 def _numbers(name: str, value: ArrayLike) -> np.ndarray:
@@ -63,6 +67,33 @@ def single(name: str, array: Array) -> Array:
     return array
 
 
+def untraced(name: str, value: _Value) -> _Value:
+    """Any value, such as an array of elements, with nothing traced in it."""
+    if is_traced(value):
+        raise InputError(
+            f"{name} cannot be traced here; give a concrete value, or call this outside jit, grad and vmap"
+        )
+    return value
+
+
+def concrete(name: str, value: ArrayLike, check: _Check = real) -> np.ndarray:
+    """Numbers on the host that pass ``check``, such as ``positive``."""
+    return np.asarray(check(name, untraced(name, value)))
+
+
+def number(name: str, value: ArrayLike, check: _Check = real) -> float:
+    """One concrete number that passes ``check``."""
+    return float(single(name, concrete(name, value, check)))
+
+
+def number_list(name: str, value: ArrayLike, check: _Check = real) -> np.ndarray:
+    """One concrete number or a list of them, perhaps empty, as a vector."""
+    values = concrete(name, value, check)
+    if values.ndim > 1:
+        raise InputError(f"{name} must be a flat list of numbers, but has shape {values.shape}")
+    return values.reshape(-1)
+
+
 def count(name: str, value: object, minimum: int = 1) -> int:
     """A whole number of at least ``minimum``."""
     if isinstance(value, np.ndarray | jax.Array) and not is_traced(value) and value.ndim == 0:
@@ -98,6 +129,20 @@ def radiating(array: Array, *, name: str = "weights") -> Array:
     if not is_traced(array) and not np.asarray(array).any(axis=-1).all():
         raise InputError(f"{name} are all zero, so nothing radiates; give at least one that is not")
     return array
+
+
+def one_set(
+    value: ArrayLike, size: int | None = None, *, name: str = "weights", allow_zero: bool = False
+) -> np.ndarray:
+    """One concrete set of weights ``(size,)`` in float64 or complex128. The caller may change the copy."""
+    array = np.asarray(weights(untraced(name, value), size, name=name))
+    if array.ndim != 1:
+        raise InputError(
+            f"{name} must be one set, of shape ({array.shape[-1]},), not {array.shape}; loop over the batch"
+        )
+    if not allow_zero:
+        radiating(array, name=name)
+    return array.astype(np.result_type(array, np.float64))
 
 
 def broadcast(**shapes: tuple[int, ...]) -> tuple[int, ...]:

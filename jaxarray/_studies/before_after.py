@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from jaxarray import plots
-from jaxarray._beam.symmetry import ZENITH, across, on_circle
+from jaxarray._core.constants import SPEED_OF_LIGHT
 from jaxarray._core.grids import UV, Grid, Vectors, unit_vectors
-from jaxarray._core.units import SPEED_OF_LIGHT
+from jaxarray._core.sphere import ZENITH, across, on_circle
 from jaxarray._studies.units import Scale, format_frequency
 from jaxarray.geometry import AntennaArray, steer
 from jaxarray.optimize import Check, Scan, Solution

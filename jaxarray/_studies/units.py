@@ -9,7 +9,8 @@ from typing import Annotated, Any, TypeAlias
 
 from pydantic import BeforeValidator, PlainSerializer, PlainValidator, WithJsonSchema
 
-from jaxarray._core.units import HERTZ, LENGTH_SPELLINGS, METRES, SPEED_OF_LIGHT
+from jaxarray._core.constants import SPEED_OF_LIGHT
+from jaxarray._core.units import HERTZ, LENGTH_SPELLINGS, METRES
 from jaxarray._studies.schema import suggest
 from jaxarray.errors import InputError
 

@@ -5,7 +5,6 @@ import math
 import numpy as np
 
 from jaxarray._beam.array_pattern import ArrayPattern
-from jaxarray._beam.climb import climb
 from jaxarray._beam.difference import find_twin
 from jaxarray._beam.individual_pattern import pattern_of
 from jaxarray._beam.lobes import find_lobes
@@ -16,6 +15,7 @@ from jaxarray._beam.results import Metrics
 from jaxarray._core import checks
 from jaxarray._core.arrays import ArrayLike
 from jaxarray._core.grids import unit_vectors
+from jaxarray._core.sphere import climb
 from jaxarray.errors import InputError
 from jaxarray.geometry import AntennaArray
 

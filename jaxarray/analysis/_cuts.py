@@ -5,17 +5,17 @@ import math
 
 import numpy as np
 
-from jaxarray._beam.climb import climb_circle
 from jaxarray._beam.difference import find_twin, lowest_on
 from jaxarray._beam.individual_pattern import pattern_of
 from jaxarray._beam.main_lobe import find_edges, headings
 from jaxarray._beam.maxima import Beam, Maxima, find_beam, in_main_lobe
 from jaxarray._beam.pattern import PowerPattern
-from jaxarray._beam.results import LOWEST_LEVEL_DB, Cut, Difference, Metrics
+from jaxarray._beam.results import Cut, Difference, Metrics
 from jaxarray._beam.scan import check_size, circle_angles, summits_along
-from jaxarray._beam.symmetry import across, on_circle
 from jaxarray._core.arrays import ArrayLike
+from jaxarray._core.constants import LOWEST_LEVEL_DB
 from jaxarray._core.grids import unit_vectors
+from jaxarray._core.sphere import across, climb_circle, on_circle
 from jaxarray.analysis._analyze import check_near
 from jaxarray.errors import InputError
 from jaxarray.geometry import AntennaArray

@@ -11,12 +11,13 @@ from jaxarray._beam.array_pattern import ArrayPattern
 from jaxarray._beam.host_sums import phasors
 from jaxarray._beam.individual_pattern import IndividualPattern
 from jaxarray._beam.maxima import Maxima, find_beam
-from jaxarray._beam.results import LOWEST_LEVEL_DB, Lobe, _direction, _fixed
+from jaxarray._beam.results import Lobe
 from jaxarray._core import checks
 from jaxarray._core.arrays import Array, ArrayLike, pytree, static
+from jaxarray._core.constants import LOWEST_LEVEL_DB
 from jaxarray._core.elementary import power
 from jaxarray._core.grids import Grid, angles_of, tangent_vectors
-from jaxarray._core.report import Report
+from jaxarray._core.report import Report, format_direction
 from jaxarray.analysis._analyze import check_near
 from jaxarray.analysis._polarization import co_and_cross
 from jaxarray.elements import Element
@@ -52,8 +53,8 @@ class CrossPolar(Report):
         name = f"{reference}-hand circular" if isinstance(reference, str) else f"Ludwig-3 at {reference:g}°"
         return [
             ("Co-polarization", name),
-            ("Beam", _direction(self.beam_theta, self.beam_phi)),
-            ("Cross-polar on axis", "none" if is_pure else f"{_fixed(self.on_axis_db, 2)} dB"),
+            ("Beam", format_direction(self.beam_theta, self.beam_phi)),
+            ("Cross-polar on axis", "none" if is_pure else f"{self.on_axis_db:z.2f} dB"),
             ("Cross-polar peak", "none" if self.peak is None else str(self.peak)),
         ]
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from jaxarray._beam.symmetry import unit
+from jaxarray._core.sphere import unit
 from jaxarray.errors import InputError
 from jaxarray.optimize._loss import FREE
 from jaxarray.optimize._parts import Limit, Scan

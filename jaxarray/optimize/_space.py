@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from jaxarray._beam.symmetry import ZENITH, across, is_flat, on_circle, on_cones, principal_axes, unit
+from jaxarray._beam.symmetry import is_flat
 from jaxarray._core.elementary import safe_sqrt
 from jaxarray._core.grids import UV, Grid, ThetaPhi, Vectors, angles_of, unit_vectors
 from jaxarray._core.layout import Bounds
+from jaxarray._core.sphere import ZENITH, across, on_circle, on_cones, principal_axes, unit
 from jaxarray.errors import InputError
 from jaxarray.geometry import AntennaArray
 from jaxarray.optimize._parts import Region, Scan

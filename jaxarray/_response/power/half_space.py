@@ -18,7 +18,7 @@ import numpy as np
 
 from jaxarray._core.arrays import Array, namespace, real_dtype
 from jaxarray._core.elementary import horner, phasor
-from jaxarray._response.power.quadrature import gauss_jacobi, hemisphere_count, resolving_degree
+from jaxarray._core.quadrature import gauss_jacobi, hemisphere_count, resolving_degree
 
 # From this argument on, the asymptotic series of H₀⁽¹⁾ below is good to twelve digits.
 _ASYMPTOTIC = 25.0

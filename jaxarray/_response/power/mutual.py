@@ -9,8 +9,8 @@ import numpy as np
 
 from jaxarray._core.arrays import Array, real_dtype
 from jaxarray._core.elementary import sinc_of_root
+from jaxarray._core.quadrature import resolving_degree
 from jaxarray._response.power.half_space import FAR_COST, NEAR_NODE_COST, half_space_mutual, sum_over
-from jaxarray._response.power.quadrature import resolving_degree
 from jaxarray.elements import Element
 
 

@@ -10,10 +10,11 @@ import numpy as np
 
 from jaxarray._core.arrays import Array, is_traced, real_dtype
 from jaxarray._core.layout import Layout
+from jaxarray._core.quadrature import round_up
 from jaxarray._response.power import half_space as _half_space
 from jaxarray._response.power import sums as _power_sums
 from jaxarray._response.power.mutual import Kernel, Line
-from jaxarray._response.power.quadrature import cosine_exponent, round_up, rule_degree, sphere_rule
+from jaxarray._response.power.quadrature import cosine_exponent, rule_degree, sphere_rule
 from jaxarray.elements import Dipole
 from jaxarray.elements._shared import Isotropic
 from jaxarray.errors import InputError

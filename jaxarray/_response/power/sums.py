@@ -15,9 +15,9 @@ from jaxarray._core.arrays import Array, is_traced, real_dtype
 from jaxarray._core.elementary import power
 from jaxarray._core.grids import ThetaPhi
 from jaxarray._core.layout import Lattice
+from jaxarray._core.quadrature import Quadrature
 from jaxarray._response import fields
 from jaxarray._response.power.mutual import Kernel
-from jaxarray._response.power.quadrature import Quadrature
 from jaxarray.elements import Element
 from jaxarray.elements._shared import Individual
 from jaxarray.geometry import AntennaArray

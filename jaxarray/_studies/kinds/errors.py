@@ -8,9 +8,9 @@ import numpy as np
 from pydantic import Field
 
 from jaxarray import hardware, plots
-from jaxarray._beam.symmetry import on_circle
 from jaxarray._core.grids import Vectors, tangent_vectors, unit_vectors
 from jaxarray._core.random_errors import ErrorModel
+from jaxarray._core.sphere import on_circle
 from jaxarray._studies.config import ArrayConfig
 from jaxarray._studies.outcome import Outcome, Table
 from jaxarray._studies.schema import Section, located

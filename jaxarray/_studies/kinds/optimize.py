@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from jaxarray import analysis, optimize, plots
-from jaxarray._core.units import SPEED_OF_LIGHT
+from jaxarray._core.constants import SPEED_OF_LIGHT
 from jaxarray._studies import resuming
 from jaxarray._studies.before_after import BeforeAfter
 from jaxarray._studies.config import ArrayConfig

@@ -7,12 +7,11 @@ import math
 import numpy as np
 
 from jaxarray._beam.array_pattern import ArrayPattern
-from jaxarray._beam.climb import climb_circle
 from jaxarray._beam.maxima import Beam, _tidy, beam_near
 from jaxarray._beam.pattern import PowerPattern
-from jaxarray._beam.symmetry import across, on_circle
 from jaxarray._core.grids import unit_vectors
 from jaxarray._core.random_errors import ErrorModel, Tolerances
+from jaxarray._core.sphere import across, climb_circle, on_circle
 from jaxarray._response.power.quadrature import sphere_rule
 
 _BAND_POINTS = 2**21

@@ -8,8 +8,8 @@ import numpy as np
 from jaxarray._beam.main_lobe import find_edges, headings
 from jaxarray._beam.maxima import Beam
 from jaxarray._beam.pattern import PowerPattern
-from jaxarray._beam.symmetry import ZENITH, across, on_circle, unit
 from jaxarray._core.grids import UV, Directions, Grid, ThetaPhi, angles_of
+from jaxarray._core.sphere import ZENITH, across, on_circle, unit
 
 _PER_LOBE_ON_CUT, _PER_LOBE = 16, 6
 _NODES = np.sin(np.pi * np.arange(-3, 4) / 7)

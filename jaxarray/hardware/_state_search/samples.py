@@ -10,10 +10,9 @@ from jaxarray._beam.difference import find_twin
 from jaxarray._beam.lobes import find_lobes
 from jaxarray._beam.main_lobe import _march
 from jaxarray._beam.maxima import Beam, Maxima, find_beam
-from jaxarray._beam.pattern import angle_to_plane
 from jaxarray._beam.results import Lobe
-from jaxarray._beam.symmetry import across, on_circle
 from jaxarray._core.grids import unit_vectors
+from jaxarray._core.sphere import across, angle_to_plane, on_circle
 from jaxarray.errors import InputError
 
 _PER_LOBE_ON_LINE, _PER_LOBE = 12, 4

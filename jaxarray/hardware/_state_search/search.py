@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from jaxarray._beam.array_pattern import ArrayPattern
-from jaxarray._beam.results import LOWEST_LEVEL_DB
 from jaxarray._core import checks, progress
 from jaxarray._core.arrays import ArrayLike
+from jaxarray._core.constants import LOWEST_LEVEL_DB
 from jaxarray._core.grids import unit_vectors
 from jaxarray._core.report import Report
 from jaxarray.analysis._analyze import check_near

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from jaxarray._beam.array_pattern import ArrayPattern
-from jaxarray._beam.climb import climb
 from jaxarray._core import checks, progress
 from jaxarray._core.arrays import ArrayLike, is_traced
 from jaxarray._core.report import Report
+from jaxarray._core.sphere import climb
 from jaxarray.errors import InputError
 from jaxarray.geometry import AntennaArray
 from jaxarray.hardware._quantization.beam import one_beam, one_set

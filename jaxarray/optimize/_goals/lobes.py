@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from jaxarray._beam.symmetry import across, on_circle, principal_axes
 from jaxarray._core.arrays import ArrayLike
+from jaxarray._core.sphere import across, on_circle, principal_axes
 from jaxarray.errors import InputError
 from jaxarray.geometry import AntennaArray
 from jaxarray.optimize._goals.sidelobes import level_below

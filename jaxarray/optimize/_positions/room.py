@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from jaxarray._beam.symmetry import across, principal_axes
 from jaxarray._core.arrays import Array, namespace, pytree, static
 from jaxarray._core.layout import Bounds
+from jaxarray._core.sphere import across, principal_axes
 from jaxarray.errors import InputError, JaxarrayWarning
 from jaxarray.geometry._shared import ROUNDING, into_circle, most_that_fit, pushed_apart
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from jaxarray._beam.symmetry import unit
+from jaxarray._core.sphere import unit
 from jaxarray.optimize._parts import Region, Scan
 from jaxarray.optimize._regions.shapes import angle_between, circle, spaced
 

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jaxarray._beam.symmetry import ZENITH, on_circle, unit
 from jaxarray._core import checks
 from jaxarray._core.arrays import ArrayLike
+from jaxarray._core.sphere import ZENITH, on_circle, unit
 from jaxarray.errors import InputError
 from jaxarray.optimize._parts import Region, Scan
 from jaxarray.optimize._regions.shapes import angle_between, circle, spaced

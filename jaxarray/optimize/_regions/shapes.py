@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from jaxarray._beam.symmetry import ZENITH, across, on_circle, on_cones
 from jaxarray._core import checks
 from jaxarray._core.arrays import ArrayLike
 from jaxarray._core.grids import unit_vectors
+from jaxarray._core.sphere import ZENITH, across, on_circle, on_cones
 from jaxarray.errors import InputError
 from jaxarray.optimize._parts import Region, Scan
 from jaxarray.synthesis._contours import _range

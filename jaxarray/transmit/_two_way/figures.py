@@ -14,11 +14,12 @@ from jaxarray._beam.individual_pattern import pattern_of
 from jaxarray._beam.lobes import find_lobes
 from jaxarray._beam.main_lobe import find_edges, headings
 from jaxarray._beam.maxima import Maxima, beam_near, find_beam
-from jaxarray._beam.results import LOWEST_LEVEL_DB, Cut, Lobe, _direction, _fixed, beam_rows
+from jaxarray._beam.results import Cut, Lobe, beam_rows
 from jaxarray._core import checks
 from jaxarray._core.arrays import Array, ArrayLike
+from jaxarray._core.constants import LOWEST_LEVEL_DB
 from jaxarray._core.grids import Grid, angles_of
-from jaxarray._core.report import Report
+from jaxarray._core.report import Report, format_direction
 from jaxarray._response.fields import power_pattern
 from jaxarray.analysis._analyze import _span, check_near
 from jaxarray.analysis._cuts import cut_through
@@ -69,10 +70,10 @@ class TwoWayMetrics(Report):
         return {name: list(value) if isinstance(value, tuple) else value for name, value in fields.items()}
 
     def rows(self) -> list[tuple[str, str]]:
-        target = _direction(self.target_theta, self.target_phi)
+        target = format_direction(self.target_theta, self.target_phi)
         return [
-            ("Two-way peak", f"{_fixed(self.peak_db, 2)} dB at {_direction(self.peak_theta, self.peak_phi)}"),
-            ("On target", f"{_fixed(self.on_target_db, 2)} dB at {target}"),
+            ("Two-way peak", f"{self.peak_db:z.2f} dB at {format_direction(self.peak_theta, self.peak_phi)}"),
+            ("On target", f"{self.on_target_db:z.2f} dB at {target}"),
             *beam_rows(self),
             ("Transmit efficiency", f"{100 * self.transmit_efficiency:#.4g} %"),
         ]

@@ -44,3 +44,20 @@ def test_counts_and_weights_take_numpy_integers():
 def test_messages_name_the_argument_and_the_fault(check, arguments, message):
     with pytest.raises(InputError, match=message):
         check(*arguments)
+
+
+def test_concrete_values_and_one_set():
+    assert checks.number("x", np.float32(2), checks.positive) == 2.0
+    assert checks.number_list("x", 3).tolist() == [3.0]
+    assert checks.one_set(np.ones(2, np.complex64), 2).dtype == np.complex128
+    assert not checks.one_set([0, 0], allow_zero=True).any()
+    for call, message in [
+        (lambda: checks.number("x", [1, 2]), "x must be a single number"),
+        (lambda: checks.number("x", 0, checks.positive), "x must be above zero"),
+        (lambda: checks.number_list("x", [[1]]), "x must be a flat list"),
+        (lambda: checks.one_set(np.ones((3, 2))), r"one set, of shape \(2,\), not \(3, 2\)"),
+        (lambda: checks.one_set([0, 0]), "all zero"),
+        (lambda: jax.jit(lambda x: checks.concrete("x", x))(1.0), "x cannot be traced"),
+    ]:
+        with pytest.raises(InputError, match=message):
+            call()

@@ -1,20 +1,85 @@
-"""Refinement of many local maxima at once, from values of the power alone."""
+"""Unit vectors and great circles, and the search for maxima on the sphere. Angles are radians."""
+
+from collections.abc import Callable
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from jaxarray._beam.pattern import PowerPattern
-from jaxarray._beam.symmetry import on_circle, unit
+from jaxarray._core import search
+
+ZENITH = np.array([0.0, 0.0, 1.0])
 
 _MOST_STEPS = 200
 # Centre, ±θ̂, ±φ̂ and one diagonal: enough for central first and second differences.
 _STENCIL = np.array([[0, 0], [1, 0], [-1, 0], [0, 1], [0, -1], [1, 1], [-1, -1]], dtype=float)
 
 
-def _frames(vectors: np.ndarray) -> np.ndarray:
-    """θ̂ and φ̂ as ``(M, 2, 3)``."""
-    phi = np.arctan2(vectors[:, 1], vectors[:, 0])
+def unit(vectors: np.ndarray) -> np.ndarray:
+    """Vectors scaled to length 1; a zero vector stays zero."""
+    return vectors / np.maximum(np.linalg.norm(vectors, axis=-1, keepdims=True), 1e-300)
+
+
+def across(axis: np.ndarray, towards: np.ndarray = ZENITH) -> np.ndarray:
+    """The unit vector at right angles to ``axis`` that is nearest ``towards``, or else +z, or else +x."""
+    options = np.array([towards, ZENITH, [1.0, 0.0, 0.0]])
+    options = options - np.outer(options @ axis, axis)
+    return unit(options[np.argmax(np.linalg.norm(options, axis=1) > 1e-7)])
+
+
+def on_circle(start: np.ndarray, heading: np.ndarray, angles: np.ndarray | float) -> np.ndarray:
+    """The directions ``angles`` radians along the great circle that leaves ``start`` along ``heading``."""
+    angles = np.asarray(angles)[..., None]
+    return np.cos(angles) * start + np.sin(angles) * heading
+
+
+def on_cones(axis: np.ndarray, side: np.ndarray, polar: np.ndarray, azimuth: np.ndarray) -> np.ndarray:
+    """Directions ``polar`` radians from ``axis`` and ``azimuth`` radians round it from ``side``."""
+    return on_circle(axis, on_circle(side, np.cross(axis, side), azimuth), polar)
+
+
+def principal_axes(positions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The rms extents of a layout, largest first, and their directions as rows with z ≥ 0."""
+    offsets = np.pad(positions - positions.mean(axis=0), ((0, 2), (0, 0)))
+    _, extents, axes = np.linalg.svd(offsets, full_matrices=False)
+    axes = np.where(np.abs(axes) < 1e-14, 0, axes)
+    return extents / np.sqrt(len(positions)), np.where(axes[:, 2:] < 0, -axes, axes)
+
+
+def angle_between(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """The angle between vectors ``(..., 3)``. Unlike an arc cosine, it is accurate near 0 and π."""
+    return np.arctan2(np.linalg.norm(np.cross(first, second), axis=-1), (first * second).sum(axis=-1))
+
+
+def angle_to_plane(height: float, slopes: np.ndarray) -> np.ndarray:
+    """The angle at which height·cos t + slope·sin t turns negative; π for a circle in the plane."""
+    height = height if height > 1e-12 else 0.0
+    return np.where((height == 0) & (np.abs(slopes) < 1e-12), np.pi, np.arctan2(height, -slopes))
+
+
+class Climbable(Protocol):
+    """A smooth power at unit vectors, with lobes about ``cell`` wide, searched in z ≥ 0 if ``upper_only``."""
+
+    @property
+    def power(self) -> Callable[[np.ndarray], np.ndarray]: ...
+    @property
+    def cell(self) -> float: ...
+    @property
+    def upper_only(self) -> bool: ...
+
+
+class PowerFunction(NamedTuple):
+    """A plain function as a ``Climbable``."""
+
+    power: Callable[[np.ndarray], np.ndarray]
+    cell: float
+    upper_only: bool = False
+
+
+def tangents(vectors: np.ndarray) -> np.ndarray:
+    """θ̂ and φ̂ at directions ``(..., 3)``, as ``(..., 2, 3)``."""
+    phi = np.arctan2(vectors[..., 1], vectors[..., 0])
     phi_hat = np.stack([-np.sin(phi), np.cos(phi), np.zeros_like(phi)], axis=-1)
-    return np.stack([np.cross(phi_hat, vectors), phi_hat], axis=1)
+    return np.stack([np.cross(phi_hat, vectors), phi_hat], axis=-2)
 
 
 def _raised(vectors: np.ndarray, height: float) -> np.ndarray:
@@ -27,11 +92,11 @@ def _uphill(slope: np.ndarray, curvature: np.ndarray, radius: np.ndarray) -> np.
 
 
 def _propose(
-    pattern: PowerPattern, vectors: np.ndarray, radius: np.ndarray, spacing: float
+    pattern: Climbable, vectors: np.ndarray, radius: np.ndarray, spacing: float
 ) -> tuple[np.ndarray, np.ndarray]:
     """The next directions to try, and the gain in power that a quadratic expects of them."""
     centres = _raised(vectors, 1.5 * spacing) if pattern.upper_only else vectors
-    frames = _frames(centres)
+    frames = tangents(centres)
     values = pattern.power(unit(centres[:, None] + spacing * _STENCIL @ frames)).T
     slope = np.stack([values[1] - values[2], values[3] - values[4]], axis=-1) / (2 * spacing)
     down, along, diagonal = (values[1::2] + values[2::2] - 2 * values[0]) / spacing**2
@@ -55,9 +120,7 @@ def _propose(
     return (_raised(trial, 0) if pattern.upper_only else trial), gain
 
 
-def climb(
-    pattern: PowerPattern, starts: np.ndarray, *, precise: bool = False
-) -> tuple[np.ndarray, np.ndarray]:
+def climb(pattern: Climbable, starts: np.ndarray, *, precise: bool = False) -> tuple[np.ndarray, np.ndarray]:
     """The tops of the lobes that hold ``starts`` ``(M, 3)``, and their power, by trust-region Newton steps.
 
     Levels are right to about a part in 10⁷. ``precise`` goes on to rounding error, to fix a direction.
@@ -90,7 +153,7 @@ def climb(
 
 
 def climb_circle(
-    pattern: PowerPattern,
+    pattern: Climbable,
     start: np.ndarray,
     heading: np.ndarray,
     low: np.ndarray,
@@ -98,14 +161,13 @@ def climb_circle(
     sign: int = 1,
 ) -> tuple[np.ndarray, np.ndarray]:
     """The angle and power of the maximum (or minimum, with ``sign=-1``) in each bracket of a great circle."""
-    rows, fractions = np.arange(len(low)), np.linspace(0, 1, 9 if len(low) < 64 else 5)
     # Many brackets are sidelobes, of which the level matters; a few may be a beam or a null.
-    for _ in range(11 if len(low) < 64 else 9):
-        angles = low[:, None] + (high - low)[:, None] * fractions
-        power = pattern.power(on_circle(start, heading, angles))
-        best = np.argmax(sign * power, axis=1)
-        low, high = (
-            angles[rows, np.maximum(best - 1, 0)],
-            angles[rows, np.minimum(best + 1, len(fractions) - 1)],
-        )
-    return angles[rows, best], power[rows, best]
+    points, rounds = (9, 11) if len(low) < 64 else (5, 9)
+    find = search.maxima if sign > 0 else search.minima
+    return find(
+        lambda angles: pattern.power(on_circle(start, heading, angles)),
+        low,
+        high,
+        points=points,
+        rounds=rounds,
+    )
