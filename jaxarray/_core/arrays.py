@@ -50,6 +50,19 @@ def digest(*arrays: np.ndarray) -> bytes:
     return summary.digest()
 
 
+class CacheKey:
+    """A static argument of ``jit`` that carries ``value`` but compares by ``key``."""
+
+    def __init__(self, key: Any, value: Any) -> None:
+        self.key, self.value = key, value
+
+    def __hash__(self) -> int:
+        return hash(self.key)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, CacheKey) and self.key == other.key
+
+
 def static(**options: Any) -> Any:
     """A dataclass field that is part of a pytree's structure instead of a leaf."""
     return dataclasses.field(metadata={"static": True}, **options)

@@ -4,13 +4,20 @@ from typing import Any, overload
 
 import numpy as np
 
-from jaxarray._core.arrays import is_traced, namespace
 from jaxarray._core.constants import LOWEST_LEVEL_DB
+
+
+def _namespace(value: Any) -> Any:
+    if isinstance(value, np.ndarray | np.generic | int | float):
+        return np  # reading a file must not import JAX
+    from jaxarray._core.arrays import namespace
+
+    return namespace(value)
 
 
 def _host(value: Any) -> Any:
     """Concrete values go to NumPy in float64, which compiles nothing and can hold any floor."""
-    return value if is_traced(value) else np.asarray(value, dtype=np.float64)
+    return np.asarray(value, dtype=np.float64) if _namespace(value) is np else value
 
 
 def _result(value: Any) -> Any:
@@ -18,7 +25,7 @@ def _result(value: Any) -> Any:
 
 
 def _to_db(ratio: Any, factor: int, floor_db: float | None) -> Any:
-    ratio, xp = _host(ratio), namespace(ratio)
+    ratio, xp = _host(ratio), _namespace(ratio)
     if floor_db is None:
         with np.errstate(divide="ignore"):
             return _result(factor * xp.log10(ratio))
@@ -41,7 +48,7 @@ def amplitude_to_db(amplitude: float, floor_db: float | None = ...) -> float: ..
 def amplitude_to_db(amplitude: Any, floor_db: float | None = ...) -> Any: ...
 def amplitude_to_db(amplitude: Any, floor_db: float | None = LOWEST_LEVEL_DB) -> Any:
     """20 log₁₀ of the magnitude of a real or complex ratio, no lower than ``floor_db``."""
-    return _to_db(namespace(amplitude).abs(amplitude), 20, floor_db)
+    return _to_db(_namespace(amplitude).abs(amplitude), 20, floor_db)
 
 
 @overload

@@ -12,13 +12,14 @@ import numpy as np
 
 from jaxarray._core.arrays import Array, namespace
 from jaxarray._core.elementary import cos_sin_turns, phasor
+from jaxarray._core.quadrature import gauss_legendre
 
 _ROOT_J = cmath.sqrt(1j)
 _TERMS = 40
 _SCALE = math.sqrt(_TERMS / math.sqrt(2))
 # Within both of these the three waves cancel, and the integrand is smooth enough for a short Gauss rule.
 _NEAR_U, _NEAR_XI = 3.0, 1.5
-_NODES, _WEIGHTS = (part[12:] for part in np.polynomial.legendre.leggauss(24))
+_NODES, _WEIGHTS = (part[12:] for part in gauss_legendre(24, -1, 1))
 
 
 @functools.cache

@@ -29,9 +29,32 @@ def round_up(count: float) -> int:
     return step * math.ceil(count / step)
 
 
-@functools.lru_cache(maxsize=64)
-def _legendre(count: int) -> tuple[np.ndarray, np.ndarray]:
-    return np.polynomial.legendre.leggauss(count)
+def _jacobi_polynomial(n: int, power: float, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Pₙ^(0, power) and its slope at ``x``, by the recurrence."""
+    before, value = np.ones_like(x), ((power + 2) * x - power) / 2
+    for k in range(2, n + 1):
+        s = 2 * k + power
+        scale = 2 * k * (k + power) * (s - 2)
+        linear = (s - 1) * s * (s - 2) / scale * x - (s - 1) * power**2 / scale
+        before, value = value, linear * value - 2 * (k - 1) * (k + power - 1) * s / scale * before
+    s = 2 * n + power
+    return value, n * (2 * (n + power) * before - (power + s * x) * value) / (s * (1 - x) * (1 + x))
+
+
+@functools.lru_cache(maxsize=128)
+def _gauss_rule(count: int, power: float) -> tuple[np.ndarray, np.ndarray]:
+    """The rule for the weight t^power on 0..1, with 0 ≤ power < 1.
+
+    SciPy's takes longer to import than a pattern to integrate, and NumPy's time grows as count³. This is
+    Newton's method on the roots, from their asymptotic places.
+    """
+    rho = count + (power + 1) / 2
+    half = (np.arange(count, 0, -1) - 0.25) * np.pi / (2 * rho)
+    x = np.cos(2 * half + (0.25 / np.tan(half) - (0.25 - power**2) * np.tan(half)) / (4 * rho**2))
+    for _ in range(4):  # the start has three digits, and each step doubles them
+        value, slope = _jacobi_polynomial(count, power, x)
+        x = x - value / slope
+    return (x + 1) / 2, 1 / ((1 - x) * (1 + x) * slope**2)
 
 
 def gauss_legendre(count: int, low: ArrayLike = 0, high: ArrayLike = 1) -> tuple[np.ndarray, np.ndarray]:
@@ -39,22 +62,18 @@ def gauss_legendre(count: int, low: ArrayLike = 0, high: ArrayLike = 1) -> tuple
 
     Arrays of ends give a rule for each interval, along a new last axis.
     """
-    nodes, weights = _legendre(count)
+    nodes, weights = _gauss_rule(count, 0.0)
     start = np.asarray(low, dtype=float)[..., None]
-    half = (np.asarray(high, dtype=float)[..., None] - start) / 2
-    return start + half * (nodes + 1), half * weights
+    length = np.asarray(high, dtype=float)[..., None] - start
+    return start + length * nodes, length * weights
 
 
-@functools.lru_cache(maxsize=32)
 def gauss_jacobi(count: int, exponent: float) -> tuple[np.ndarray, np.ndarray]:
     """Nodes and weights for ∫ t^exponent f(t) dt over 0..1, exact for f of degree below 2·count."""
-    from scipy.special import roots_jacobi
-
     # Only the fractional part is a singularity, and a large exponent would overflow the rule.
     whole, fraction = divmod(exponent, 1)
-    nodes, weights = roots_jacobi(count + math.ceil(min(whole / 2, 4 * math.sqrt(whole))), 0, fraction)
-    nodes = (nodes + 1) / 2
-    return nodes, weights / 2 ** (fraction + 1) * nodes**whole
+    nodes, weights = _gauss_rule(count + math.ceil(min(whole / 2, 4 * math.sqrt(whole))), fraction)
+    return nodes, weights * nodes**whole
 
 
 def hemisphere_count(degree: int) -> int:

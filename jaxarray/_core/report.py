@@ -9,19 +9,19 @@ from collections.abc import Mapping
 from pathlib import PurePath
 from typing import Any, Self
 
-import jax
-import numpy as np
-
-from jaxarray._core.arrays import is_traced
-
 _REPR_WIDTH = 160
+
+
+def _is_array(value: Any) -> bool:
+    """Known by its methods, because reading a file must not import JAX."""
+    return hasattr(value, "tolist") and hasattr(value, "ndim")
 
 
 def format_value(value: Any, unit: str = "", spec: str = "", missing: str = "none") -> str:
     """A value in the format ``spec``, then its unit. Zero has no sign, and ``None`` reads ``missing``."""
     if value is None:
         return missing
-    if isinstance(value, np.ndarray | np.generic | jax.Array):
+    if _is_array(value):
         value = value.item()
     if isinstance(value, float) and spec[:1] in (".", "#"):
         spec = "z" + spec
@@ -73,7 +73,7 @@ def plain(value: Any) -> Any:
         value = value.as_dict()
     elif dataclasses.is_dataclass(value):
         value = _public_fields(value)
-    elif isinstance(value, np.ndarray | np.generic | jax.Array):
+    elif _is_array(value):
         value = value.tolist()
     if isinstance(value, complex):
         value = {"real": value.real, "imag": value.imag}
@@ -89,8 +89,8 @@ def plain(value: Any) -> Any:
 
 
 def _brief(value: Any) -> str:
-    if isinstance(value, np.ndarray | np.generic | jax.Array):
-        if value.ndim or is_traced(value):
+    if _is_array(value):
+        if value.ndim or "Tracer" in type(value).__name__:
             return f"<{value.dtype} {value.shape}>"
         value = value.item()
     if isinstance(value, float | complex):

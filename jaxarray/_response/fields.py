@@ -11,7 +11,7 @@ import numpy as np
 
 from jaxarray import _engine
 from jaxarray._core import checks, devices
-from jaxarray._core.arrays import Array, ArrayLike, digest, is_traced, pytree, static
+from jaxarray._core.arrays import Array, ArrayLike, CacheKey, digest, is_traced, pytree, static
 from jaxarray._core.elementary import power
 from jaxarray._core.grids import UV, Directions, Grid, ThetaPhi, check_grid, tangent_vectors
 from jaxarray._core.layout import Bounds, Layout
@@ -124,7 +124,7 @@ def _over_devices(key: Any, field: Callable[..., Any], grid: Grid, wavelength: A
 
     rows = [axis.reshape(-1) for axis in axes] if is_scattered else [axes.pop(longer)]
     common = ([] if is_scattered else axes, wavelength if fixed is None else None, operands)
-    function = devices.Same((key, kind, longer, None if fixed is None else digest(fixed)), share)
+    function = CacheKey((key, kind, longer, None if fixed is None else digest(fixed)), share)
     if not is_scattered:
         return devices.map_shards(function, rows, common, longer - 2)
     flat = devices.map_shards(function, rows, common, -1)

@@ -12,8 +12,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from jaxarray._core.arrays import Array, complex_dtype, is_traced, real_dtype
-from jaxarray._core.devices import Same
+from jaxarray._core.arrays import Array, CacheKey, complex_dtype, is_traced, real_dtype
 from jaxarray._core.elementary import phasor
 from jaxarray._core.grids import Grid, ThetaPhi
 from jaxarray.elements._shared import Embedded, Individual, Oriented, turned_field
@@ -52,7 +51,13 @@ def _common_group(array: AntennaArray, element: Oriented) -> tuple[AntennaArray 
 
 @functools.partial(jax.jit, static_argnums=(0, 1))
 def _sum_groups(
-    factor: Factor, fixed: Same, element: Oriented, places: Array, weights: Array, grid: Any, wavelength: Any
+    factor: Factor,
+    fixed: CacheKey,
+    element: Oriented,
+    places: Array,
+    weights: Array,
+    grid: Any,
+    wavelength: Any,
 ) -> list[jax.Array]:
     """What is concrete comes in ``fixed``, so that the engine can plan from it; the rest is an argument."""
     common, known_grid, known_wavelength, options = fixed.value
@@ -97,7 +102,7 @@ def _oriented(
     known_grid = grid if isinstance(grid, ThetaPhi) and not is_traced(grid) else None
     known_wavelength = None if is_traced(wavelength) else float(wavelength)
     key = (common and common._layout.key, known_grid and known_grid._key, known_wavelength, *options.values())
-    fixed = Same(key, (common, known_grid, known_wavelength, options))
+    fixed = CacheKey(key, (common, known_grid, known_wavelength, options))
     return _sum_groups(factor, fixed, array.element, places, weights, grid, wavelength)
 
 

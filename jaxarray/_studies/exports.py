@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from jaxarray import io
+from jaxarray._core.constants import ISOTROPIC_VOLTS_SQUARED
 from jaxarray._core.grids import ThetaPhi
 from jaxarray._response.fields import Field
 from jaxarray._studies.outcome import Outcome, Pattern
 from jaxarray.errors import InputError
-from jaxarray.io._far_fields.far_field import ISOTROPIC_VOLTS_SQUARED
 
 OF_PATTERN = frozenset({"ffd", "cut", "csv"})
 

@@ -11,12 +11,12 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from jaxarray._core.text import decode
 from jaxarray._studies import kinds
 from jaxarray._studies.config import StudyConfig, Sweep
 from jaxarray._studies.schema import KeyFault, UnknownKey, pick
 from jaxarray._studies.sweep import plan as sweep_plan
 from jaxarray.errors import InputError
-from jaxarray.io._text import decode
 
 # pydantic puts the branch of a union that it tried among the keys.
 _BRANCH = re.compile(r"\.(<\w+>|int|str|(list|dict)\[.*)")

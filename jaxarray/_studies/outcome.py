@@ -14,7 +14,7 @@ from jaxarray._core import devices
 from jaxarray._core.grids import Grid
 from jaxarray._response.fields import Field
 from jaxarray.geometry import AntennaArray
-from jaxarray.io._stream.job import PatternJob
+from jaxarray.io._shared import PatternJob
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

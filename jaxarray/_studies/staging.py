@@ -16,7 +16,7 @@ from pathlib import Path
 
 from jaxarray._studies.results import FORMAT
 from jaxarray.errors import InputError
-from jaxarray.io._stream.file import discard, partial_beside
+from jaxarray.io._shared import discard, partial_beside
 
 INDEX = "results.json"
 _STAGE = ".jaxarray-staging"

@@ -17,7 +17,7 @@ from jaxarray._studies.schema import located
 from jaxarray._studies.sections.grid import Coverage
 from jaxarray._studies.units import format_frequency
 from jaxarray.geometry import AntennaArray
-from jaxarray.io._stream.job import PatternJob
+from jaxarray.io._shared import PatternJob
 
 _FLOOR_DBI = -300.0
 _GENERAL_ROWS = (

@@ -10,9 +10,11 @@ import numpy as np
 
 from jaxarray._core import checks
 from jaxarray._core.arrays import Array, ArrayLike, is_traced, namespace, pytree
-from jaxarray._core.report import Report
+from jaxarray._core.decibels import amplitude_to_db
+from jaxarray._core.elementary import power
+from jaxarray._core.report import Report, Row
 from jaxarray.coupling._dipoles import feed_ratio
-from jaxarray.coupling._scattering import Scattering, decibels
+from jaxarray.coupling._scattering import Scattering
 from jaxarray.elements import Dipole
 from jaxarray.elements._shared import Embedded, Oriented
 from jaxarray.errors import InputError
@@ -40,12 +42,13 @@ class ActiveMatch(Report):
     def rows(self) -> list[tuple[str, str]]:
         magnitude = np.abs(self.reflection)
         worst = np.unravel_index(np.nanargmax(magnitude), magnitude.shape)
+        level_db = amplitude_to_db(magnitude[worst])
         label = "Lowest mismatch efficiency" if self.efficiency.size > 1 else "Mismatch efficiency"
         return [
-            ("Worst active reflection", f"{decibels(magnitude[worst]):.2f} dB at element {worst[-1]}"),
-            ("Its VSWR", f"{self.vswr[worst]:.2f}"),
-            ("Its impedance", f"{complex(self.impedance[worst]):.1f} ohms"),
-            (label, f"{self.efficiency.min():.2%}"),
+            Row("Worst active reflection", level_db, "dB", ".2f", note=f"at element {worst[-1]}"),
+            Row("Its VSWR", self.vswr[worst], "", ".2f"),
+            Row("Its impedance", complex(self.impedance[worst]), "ohms", ".1f"),
+            Row(label, self.efficiency.min(), "", ".2%"),
         ]
 
 
@@ -65,10 +68,6 @@ def _waves(weights: ArrayLike, scattering: Scattering) -> tuple[Array, Array, Ar
         b = np.einsum("...mn,...n->...m", s, a, optimize=True)
     xp = namespace(b)
     return xp.broadcast_to(a, b.shape), b, xp.broadcast_to(scattering.reference, b.shape)
-
-
-def _power(waves: Array) -> Array:
-    return waves.real**2 + waves.imag**2
 
 
 def _ratio(top: Array, bottom: Array, valid: Array, otherwise: float) -> Array:
@@ -94,7 +93,7 @@ def active_match(weights: ArrayLike, scattering: Scattering) -> ActiveMatch:
         reflection=_ratio(b, a, driven, np.nan),
         vswr=xp.where(driven, _ratio(forward + back, forward - back, back < forward, np.inf), np.nan),
         impedance=xp.where(driven, _ratio(ohms * (a + b), a - b, a != b, np.inf), np.nan),
-        efficiency=1 - _power(b).sum(axis=-1) / _power(a).sum(axis=-1),
+        efficiency=1 - power(b).sum(axis=-1) / power(a).sum(axis=-1),
     )
 
 

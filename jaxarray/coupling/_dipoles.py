@@ -6,13 +6,13 @@ import warnings
 import numpy as np
 
 from jaxarray._core import checks
-from jaxarray._core.arrays import ArrayLike, is_traced
+from jaxarray._core.arrays import ArrayLike
+from jaxarray._core.constants import FREE_SPACE_OHMS
 from jaxarray.elements import Dipole
 from jaxarray.errors import InputError, JaxarrayWarning
 from jaxarray.geometry import AntennaArray
 from jaxarray.geometry._shared import check_array
 
-FREE_SPACE_OHMS = 376.730313412
 # In wavelengths. On the axis the logarithms diverge, but their sum has settled long before this.
 _ON_AXIS = 1e-30
 _SHORTEST = 1e-3
@@ -94,11 +94,9 @@ def dipole_impedance(
     element = check_array(array).element
     if not isinstance(element, Dipole):
         raise InputError(f"the element must be elements.dipole(...), not {type(element).__name__}")
-    if is_traced(array, radius, wavelength):
-        raise InputError("dipole_impedance needs concrete values; call it outside jit, grad and vmap")
-    unit = float(checks.single("wavelength", checks.positive("wavelength", wavelength)))
-    radius = 1e-4 * element.length if radius is None else radius
-    radius = float(checks.single("radius", checks.positive("radius", radius)))
+    checks.untraced("array", array)
+    unit = checks.number("wavelength", wavelength, checks.positive)
+    radius = checks.number("radius", 1e-4 * element.length if radius is None else radius, checks.positive)
     length = element.length / unit
     if radius > element.length / 20:
         raise InputError(f"radius is {radius:g}, but a thin wire's is at most 1/20 of its length")

@@ -6,7 +6,8 @@ import numpy as np
 
 from jaxarray._core import checks
 from jaxarray._core.arrays import Array, ArrayLike, is_traced, namespace, pytree
-from jaxarray._core.report import Report
+from jaxarray._core.decibels import amplitude_to_db
+from jaxarray._core.report import Report, Row
 from jaxarray.errors import InputError
 
 # Files round their frequencies, so the ends of a sweep get this much relative slack.
@@ -25,11 +26,6 @@ def _per_port(reference: ArrayLike, matrix: Array) -> Array:
     if checks.broadcast(reference=ohms.shape, ports=shape) != shape:
         raise InputError(f"reference must be one resistance or one for each port, not of shape {ohms.shape}")
     return namespace(ohms).broadcast_to(ohms, shape)
-
-
-def decibels(magnitude: ArrayLike) -> np.ndarray:
-    """20 log₁₀ of a concrete magnitude, no lower than −300."""
-    return 20 * np.log10(np.maximum(magnitude, 1e-15))
 
 
 @pytree
@@ -68,7 +64,7 @@ class Scattering(Report):
 
     def at(self, frequency: float) -> "Scattering":
         """The matrix at one frequency in hertz, linear in real and imaginary parts between samples."""
-        wanted = float(checks.single("frequency", checks.non_negative("frequency", frequency)))
+        wanted = checks.number("frequency", frequency, checks.non_negative)
         if self.frequency is None:
             raise InputError("these scattering parameters have no frequencies to choose from")
         known = np.atleast_1d(self.frequency)
@@ -82,13 +78,15 @@ class Scattering(Report):
 
     def rows(self) -> list[tuple[str, str]]:
         magnitude, own = np.abs(self.s), np.eye(self.ports, dtype=bool)
-        rows = [("Ports", str(self.ports)), ("Reference", f"{_span(self.reference)} ohms")]
+        rows = [Row("Ports", self.ports), ("Reference", f"{_span(self.reference)} ohms")]
         if self.frequency is not None:
             count = f" ({self.frequency.size} samples)" if self.frequency.size > 1 else ""
             rows.append(("Frequency", f"{_span(self.frequency / 1e6)} MHz{count}"))
-        rows.append(("Largest passive reflection", f"{decibels(magnitude[..., own].max()):.2f} dB"))
+        rows.append(
+            Row("Largest passive reflection", amplitude_to_db(magnitude[..., own].max()), "dB", ".2f")
+        )
         if self.ports > 1:
-            rows.append(("Strongest coupling", f"{decibels(magnitude[..., ~own].max()):.2f} dB"))
+            rows.append(Row("Strongest coupling", amplitude_to_db(magnitude[..., ~own].max()), "dB", ".2f"))
         return rows
 
 

@@ -5,11 +5,11 @@ from dataclasses import replace
 from pathlib import Path
 
 from jaxarray._core.files import PathLike, existing_file
+from jaxarray._core.text import read_bytes, read_text
 from jaxarray.errors import InputError
 from jaxarray.io._tables.npy import read_npy
 from jaxarray.io._tables.table import Table, parse_table
 from jaxarray.io._tables.xlsx import Sheet, sheet_text
-from jaxarray.io._text import read_bytes, read_text
 
 
 def read_element_table(

@@ -10,9 +10,9 @@ from types import ModuleType
 from typing import TYPE_CHECKING
 
 from jaxarray._core.files import PathLike
+from jaxarray._core.text import read_text
 from jaxarray.errors import InputError, JaxarrayWarning
 from jaxarray.io._far_fields.far_field import FarField
-from jaxarray.io._text import read_text
 
 if TYPE_CHECKING:
     from jaxarray.elements import Tabulated

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from jaxarray._core.decibels import db_to_power
 from jaxarray._core.files import PathLike, atomic
 from jaxarray.errors import InputError
 from jaxarray.io._tables import cells as _cells
@@ -105,7 +106,7 @@ def _magnitudes(table: Table) -> tuple[list[float], str]:
         if unit in _DECIBELS:
             if number > 1000:
                 raise table.fault(row, "the magnitude is too large to be in dB")
-            number = 10 ** (number / 10)
+            number = db_to_power(number)
         values.append(number * scales[unit])
         kind = ("V" if unit in _VOLTS else "W" if unit else "", variables)
         if number:
@@ -173,9 +174,7 @@ def write_hfss_sources(path: PathLike, weights: ArrayLike, names: Iterable[str] 
     """
     from jaxarray._core import checks
 
-    values = np.asarray(checks.weights(weights), dtype=np.complex128)
-    if values.ndim > 1:
-        raise InputError(f"weights must have shape (N,), not {values.shape}; write one file for each set")
+    values = checks.one_set(weights, allow_zero=True).astype(complex)
     if np.abs(values).max() > 1e150:
         raise InputError("weights are too large to be squared into powers; scale them down")
     # From 0 to 360, since a spreadsheet takes "-90deg" for a formula.

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from jaxarray._core.files import PathLike, atomic, check_version, existing_file
+from jaxarray._core.report import Report
 from jaxarray._version import __version__
 from jaxarray.errors import InputError
 
@@ -35,8 +36,8 @@ _PARTS = tuple(f"{component}_{part}" for component in _COMPONENTS for part in ("
 _UNITS_BY_ENDING = {"db": "dB", "dbi": "dBi", "deg": "degree"}
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class StoredPattern:
+@dataclass(frozen=True, eq=False)
+class StoredPattern(Report):
     """The arguments that ``write_pattern`` was given, with NumPy arrays of the stored precision."""
 
     field: Field
@@ -44,13 +45,13 @@ class StoredPattern:
     attributes: dict[str, Any]
     extra: dict[str, np.ndarray]
 
-    def __repr__(self) -> str:
+    def rows(self) -> list[tuple[str, str]]:
         rows = {
             "field": f"shape {self.field.e_theta.shape}",
             "grid": f"{type(self.grid).__name__} of shape {self.grid.shape}",
             "extra": ", ".join(self.extra) or "none",
         }
-        return "\n".join(f"{name:<20} {value}" for name, value in (*rows.items(), *self.attributes.items()))
+        return [(name, str(value)) for name, value in (*rows.items(), *self.attributes.items())]
 
 
 def _check_name(argument: str, name: object, taken: tuple[str, ...]) -> None:

@@ -15,8 +15,8 @@ import numpy as np
 
 import jaxarray  # Its subpackages load on first use, so that reading a table imports no JAX.
 from jaxarray._core.files import PathLike, existing_file
+from jaxarray._core.text import read_text
 from jaxarray.errors import InputError, JaxarrayError, JaxarrayWarning
-from jaxarray.io._text import read_text
 
 if TYPE_CHECKING:
     from jaxarray.coupling import Scattering

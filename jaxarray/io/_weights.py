@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from jaxarray._core.decibels import db_to_amplitude
 from jaxarray._core.files import PathLike, atomic, check_version
-from jaxarray.errors import InputError
 from jaxarray.io._element_tables import read_element_table
 from jaxarray.io._hfss_sources import is_source_list, parse_sources, source_numbers
 from jaxarray.io._tables import columns as _columns
@@ -99,7 +99,7 @@ def _combine(table: Table, roles: Mapping[str, int]) -> np.ndarray:
         amplitude = np.sqrt(values["power"])
     if "amplitude_db" in values:
         with np.errstate(over="ignore"):
-            amplitude = 10 ** (values["amplitude_db"] / 20)
+            amplitude = db_to_amplitude(values["amplitude_db"])
         if np.isinf(amplitude).any():
             raise table.fault(int(np.argmax(amplitude)), "the amplitude is too large to be in dB")
     return weights + amplitude * np.exp(1j * values.get("phase_rad", np.radians(values.get("phase", 0.0))))
@@ -159,9 +159,7 @@ def write_weights(path: PathLike, weights: ArrayLike, array: AntennaArray | None
     from jaxarray.geometry._shared import check_array
 
     size = None if array is None else check_array(array).size
-    values = np.asarray(checks.weights(weights, size), dtype=np.complex128)
-    if values.ndim > 1:
-        raise InputError(f"weights must have shape (N,), not {values.shape}; write one file for each set")
+    values = checks.one_set(weights, size, allow_zero=True).astype(complex)
     positions = {} if array is None else dict(zip("xyz", np.asarray(array.positions).T, strict=True))
     # The version is a column, since a comment line would trip spreadsheets and pandas.
     table = {

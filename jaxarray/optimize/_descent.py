@@ -12,7 +12,7 @@ import jax.numpy as jnp
 import numpy as np
 
 from jaxarray._core import devices
-from jaxarray._core.arrays import Array
+from jaxarray._core.arrays import Array, CacheKey
 from jaxarray.optimize._loss import Model, loss
 
 BURST = 200
@@ -102,7 +102,7 @@ def advance_shared(model: Model, data: Any, tolerance: Array, descents: Descent)
     if devices.team() is None or len(descents.parameters) == 1:
         with devices.unsharded():
             return advance(model, data, tolerance, descents)
-    share = devices.Same(model, lambda some, common: advance(model, *common, some))
+    share = CacheKey(model, lambda some, common: advance(model, *common, some))
     return devices.map_shards(share, descents, (data, tolerance))
 
 

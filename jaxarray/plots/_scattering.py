@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from jaxarray._core.decibels import amplitude_to_db
 from jaxarray.coupling import Scattering
-from jaxarray.coupling._scattering import decibels
 from jaxarray.plots import _style
 
 if TYPE_CHECKING:
@@ -24,7 +24,7 @@ def scattering_figure(sweep: Scattering, frequency: float | None, title: str) ->
     )
     places = _style.panels(figure, 1, 1 + swept, (0.8, 0.65, 0.3 if swept else 1.3, 1.2), wspace=0.42)
     axes = _style.new_axes(figure, places[0], "Driven port", "Receiving port", grid=False)
-    levels = decibels(np.abs(np.asarray(sweep.at(shown).s)))
+    levels = amplitude_to_db(np.abs(np.asarray(sweep.at(shown).s)))
     edges = (0.5, ports + 0.5, ports + 0.5, 0.5)
     image = axes.imshow(
         levels, _style.LEVEL_COLOURS, vmin=np.clip(levels.min(), -80, -10), vmax=0, extent=edges
@@ -40,6 +40,8 @@ def scattering_figure(sweep: Scattering, frequency: float | None, title: str) ->
             ("Strongest coupling", ~own, _style.ORANGE),
         ):
             if entries.any():
-                axes.plot(hertz / 1e6, decibels(magnitude[:, entries].max(axis=1)), color=colour, label=label)
+                axes.plot(
+                    hertz / 1e6, amplitude_to_db(magnitude[:, entries].max(axis=1)), color=colour, label=label
+                )
         _style.legend(axes, loc="lower left", bbox_to_anchor=(0, 1.02))
     return figure

@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
+from scipy.special import roots_jacobi
 
 from jaxarray._core import sphere
-from jaxarray._core.quadrature import gauss_legendre, product_rule
+from jaxarray._core.quadrature import gauss_jacobi, gauss_legendre, product_rule
 
 
 @pytest.mark.parametrize(("upper_only", "top"), [(False, [0.48, 0.64, -0.6]), (True, [0.6, 0.8, 0])])
@@ -27,3 +28,12 @@ def test_product_rule_integrates_a_harmonic(half_space, exponent):
     rule = product_rule(8, half_space, exponent)
     total = (rule.weights * rule.grid.unit_vectors()[..., 0] ** 4).sum()
     assert total == pytest.approx(4 * np.pi / 5 / (1 + half_space))
+
+
+@pytest.mark.parametrize("count", [1, 2, 5, 40, 700])
+@pytest.mark.parametrize("exponent", [0, 0.3, 0.99])
+def test_gauss_jacobi_has_scipys_nodes_and_the_exact_moments(count, exponent):
+    nodes, weights = gauss_jacobi(count, exponent)
+    np.testing.assert_allclose(2 * nodes - 1, roots_jacobi(count, 0, exponent)[0], rtol=0, atol=2e-15)
+    powers = np.array([0, count, 2 * count - 1])
+    np.testing.assert_allclose(nodes ** powers[:, None] @ weights, 1 / (powers + exponent + 1), rtol=2e-12)

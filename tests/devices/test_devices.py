@@ -14,6 +14,8 @@ import pytest
 
 import jaxarray as jxa
 from jaxarray._core import devices as _devices
+from jaxarray.cli import main
+from jaxarray.cli._cluster import find_place
 from jaxarray.errors import InputError
 
 ROOT = Path(__file__).parents[2]
@@ -46,7 +48,6 @@ def start(tmp_path):
 
 @pytest.fixture
 def start_pair(start):
-    pytest.importorskip("typer")
 
     def start_pair(config, outs, *options):
         command = ["-m", "jaxarray", "run", config, "--set", "output.plots=false", *options, "--distributed"]
@@ -75,7 +76,6 @@ def test_three_devices_agree_with_one(start):
 
 @pytest.mark.slow
 def test_two_processes_agree_with_one(start):
-    pytest.importorskip("typer")
     checks, port = "jobs,callers,gradients,sweeps,streams,starts", free_port()
     for process in [start(SCRIPT, checks, port, rank) for rank in range(2)]:
         assert_agrees(process, checks)
@@ -136,7 +136,6 @@ def test_bad_devices_are_refused(devices):
     [("a1", "a1"), ("a1,b2", "a1"), ("n[03-07,11],b", "n03"), ("n[4]", "n4"), ("r[1-2]n[08,10]", "r1n08")],
 )
 def test_slurm_gives_the_place(nodes, first):
-    find_place = pytest.importorskip("jaxarray.cli._cluster").find_place
     environment = SLURM | {"SLURM_STEP_NODELIST": nodes}
     assert find_place(None, None, None, environment) == (first, 61443, 4, 3)
     assert find_place("[::1]:70", 2, 0, environment) == ("::1", 70, 2, 0)
@@ -155,7 +154,6 @@ def test_slurm_gives_the_place(nodes, first):
     ],
 )
 def test_bad_flags_are_refused(options, message, capsys, monkeypatch):
-    main = pytest.importorskip("jaxarray.cli").main
     monkeypatch.setattr(os, "environ", {k: v for k, v in os.environ.items() if not k.startswith("SLURM_")})
     with pytest.raises(SystemExit, match="2"):
         main(["run", str(STUDY), *options.split()])

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import array_shapes, arrays
 
-from jaxarray._core.messages import decode, encode
+from jaxarray._core.devices.messages import decode, encode
 from jaxarray._studies.sweep.run import _Point
 from jaxarray.errors import ConvergenceError, InputError
 

@@ -75,7 +75,7 @@ def test_written_file_is_plain_csv_and_a_layout(path):
     second = list(csv.DictReader(path.read_text().splitlines()))[1]
     assert (second["amplitude"], second["phase_deg"], second["format_version"]) == ("2.0", "-90.0", "1")
     np.testing.assert_array_equal(io.read_layout(path), array.positions)
-    with pytest.raises(InputError, match="one file for each set"):
+    with pytest.raises(InputError, match="must be one set"):
         io.write_weights(path, np.ones((3, 2)))
 
 

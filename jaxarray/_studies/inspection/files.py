@@ -9,13 +9,12 @@ import numpy as np
 
 from jaxarray import geometry, io, plots
 from jaxarray._core.files import PathLike, existing_file
+from jaxarray._core.text import read_bytes, read_text
 from jaxarray._studies.inspection import patterns as inspection_patterns
 from jaxarray._studies.inspection.result import Inspection, frequencies, span
 from jaxarray._studies.units import format_frequency
 from jaxarray.errors import InputError, JaxarrayWarning
-from jaxarray.io._elements import far_field_format
-from jaxarray.io._text import read_bytes, read_text
-from jaxarray.io._ticra_excitations import parse_excitations
+from jaxarray.io._shared import far_field_format, parse_excitations
 from jaxarray.plots._scattering import scattering_figure
 
 _TOUCHSTONE = re.compile(

@@ -7,14 +7,13 @@ from pathlib import Path
 import numpy as np
 
 from jaxarray import analysis, geometry, io
+from jaxarray._core.constants import ISOTROPIC_VOLTS_SQUARED
 from jaxarray._core.grids import UV, ThetaPhi
 from jaxarray._studies.inspection.result import Inspection, frequencies, printable, span
 from jaxarray.elements import Tabulated, tabulated
 from jaxarray.elements._shared import SPHERE, TWO_CUTS, UPPER_HALF
 from jaxarray.errors import InputError, JaxarrayWarning
-from jaxarray.io._elements import choose_far_field, read_far_fields
-from jaxarray.io._far_fields.far_field import ISOTROPIC_VOLTS_SQUARED, FarField
-from jaxarray.io._far_fields.msi import TwoCuts
+from jaxarray.io._shared import FarField, TwoCuts, choose_far_field, read_far_fields
 from jaxarray.plots import _element as draw
 
 Rows = list[tuple[str, str]]

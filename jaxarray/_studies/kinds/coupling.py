@@ -8,6 +8,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from jaxarray import coupling, io, plots
+from jaxarray._core.decibels import amplitude_to_db
 from jaxarray._core.grids import Directions
 from jaxarray._response.fields import pattern
 from jaxarray._studies.config import ArrayConfig
@@ -17,7 +18,6 @@ from jaxarray._studies.sections.taper.kinds import TaperSection, Uniform
 from jaxarray._studies.standard import standard_outcome
 from jaxarray._studies.units import Length, Scale
 from jaxarray.coupling import ActiveMatch, Scattering
-from jaxarray.coupling._scattering import decibels
 from jaxarray.elements._shared import Embedded
 from jaxarray.errors import InputError, JaxarrayWarning
 from jaxarray.geometry import AntennaArray, steer
@@ -88,7 +88,7 @@ class Config(ArrayConfig):
 def _scan_table(theta: list[float], phi: float, match: ActiveMatch) -> Table:
     worst = np.nanargmax(np.abs(match.reflection), axis=-1)
     rows = [
-        (angle, int(port), float(decibels(abs(gamma[port]))), float(vswr[port]), float(share))
+        (angle, int(port), float(amplitude_to_db(abs(gamma[port]))), float(vswr[port]), float(share))
         for angle, port, gamma, vswr, share in zip(
             theta, worst, match.reflection, match.vswr, match.efficiency, strict=True
         )
@@ -99,9 +99,9 @@ def _scan_table(theta: list[float], phi: float, match: ActiveMatch) -> Table:
 
 def _scan_figure(theta: np.ndarray, phi: float, match: ActiveMatch, array: AntennaArray) -> "Figure":
     driven = ~np.isnan(match.reflection[0])
-    levels = decibels(np.abs(match.reflection[:, driven]))
+    levels = amplitude_to_db(np.abs(match.reflection[:, driven]))
     central = np.linalg.norm(array.positions[driven] - array.positions.mean(axis=0), axis=-1).argmin()
-    overall = decibels(np.sqrt(np.maximum(1 - match.efficiency, 0)))
+    overall = amplitude_to_db(np.sqrt(np.maximum(1 - match.efficiency, 0)))
     figure = _style.new_figure(8, 4.8, "Active reflection against scan", f"In the plane φ = {phi:g}°")
     place = _style.panels(figure, 1, 1, (0.85, 0.65, 0.3, 1.1))[0]
     axes = _style.new_axes(figure, place, "Scan angle θ (degrees)", "Active reflection (dB)")
@@ -121,7 +121,7 @@ def _pattern_figure(config: Config, array: AntennaArray, sets: dict[str, np.ndar
     levels = {}
     for label, weights in sets.items():
         power = np.asarray(pattern(array, weights, Directions(theta, phi), wavelength=wavelength).power)
-        levels[label] = decibels(np.sqrt(power / (power.max() or 1)))
+        levels[label] = amplitude_to_db(np.sqrt(power / (power.max() or 1)))
     return plots.against_goal(theta, levels, title=f"Ideal and coupled pattern at φ = {phi:g}°")
 
 
@@ -174,7 +174,7 @@ def run(config: Config) -> Outcome:
         outcome,
         metrics={
             **outcome.metrics,
-            "active_reflection_db": float(decibels(np.nanmax(np.abs(match.reflection)))),
+            "active_reflection_db": float(amplitude_to_db(np.nanmax(np.abs(match.reflection)))),
             "mismatch_efficiency": efficiency,
             "realized_gain_dbi": gain,
         },

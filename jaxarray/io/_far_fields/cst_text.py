@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from jaxarray._core.constants import ISOTROPIC_VOLTS_SQUARED
 from jaxarray._core.files import PathLike
 from jaxarray.io._far_fields.far_field import (
-    ISOTROPIC_VOLTS_SQUARED,
     Basis,
     Complex,
     FarField,

@@ -6,6 +6,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from jaxarray._core.decibels import db_to_power
 from jaxarray._core.files import PathLike
 from jaxarray.errors import InputError
 
@@ -13,9 +14,6 @@ Real = NDArray[np.float64]
 Complex = NDArray[np.complex128]
 Scale = Literal["volts", "gain", "directivity", "relative"]
 Basis = Literal["theta_phi", "ludwig3", "circular", "circular_theta_phi"]
-
-# |rE|² in V² of an isotropic source of 1 W: η/2π, with peak amplitudes.
-ISOTROPIC_VOLTS_SQUARED = 376.730313 / (2 * np.pi)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -38,7 +36,7 @@ class FarField:
     accepted_power: float | None = None
     incident_power: float | None = None
     label: str = ""  # tells apart patterns of one file when the frequency does not
-    notes: tuple[str, ...] = ()  # doubts about this file, each shown to the user as a warning
+    notes: tuple[str, ...] = ()  # each is shown to the user as a warning
 
 
 def fault(path: PathLike, line: int, message: str) -> InputError:
@@ -48,7 +46,7 @@ def fault(path: PathLike, line: int, message: str) -> InputError:
 
 def from_decibels(level: Real) -> Real:
     """Linear power. Solvers write -200 dB or less for zero; absurd levels stay finite until refused."""
-    return np.where(level <= -200, 0.0, 10 ** (np.clip(level, -200, 2500) / 10))
+    return np.where(level <= -200, 0.0, db_to_power(np.clip(level, -200, 2500)))
 
 
 def disagreement(lines: NDArray[np.intp], total: Real, from_components: Real) -> tuple[str, ...]:

@@ -8,15 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from jaxarray._core.constants import ISOTROPIC_VOLTS_SQUARED
 from jaxarray._core.files import PathLike
-from jaxarray.io._far_fields.far_field import (
-    ISOTROPIC_VOLTS_SQUARED,
-    FarField,
-    disagreement,
-    fault,
-    from_decibels,
-    from_rows,
-)
+from jaxarray.io._far_fields.far_field import FarField, disagreement, fault, from_decibels, from_rows
 from jaxarray.io._tables.numeric_lines import Lines, excerpt, numbers_in, opening_lines
 
 NAME = "FEKO .ffe"

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from jaxarray._core.decibels import db_to_power
 from jaxarray._core.files import PathLike
 from jaxarray._core.units import HERTZ
 from jaxarray.io._far_fields.far_field import FarField, Real, fault
@@ -120,7 +121,7 @@ def parse(text: str, path: PathLike) -> list[FarField]:
         format=NAME,
         theta=theta,
         phi=np.array([0.0, 90.0]),
-        power=10 ** ((np.column_stack(planes) + (gain or 0)) / 10),
+        power=db_to_power(np.column_stack(planes) + (gain or 0)),
         scale="relative" if gain is None else "gain",
         frequency=frequency,
         label=label,

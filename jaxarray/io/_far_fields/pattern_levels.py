@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from jaxarray._core.constants import ISOTROPIC_VOLTS_SQUARED
 from jaxarray.errors import InputError
-from jaxarray.io._far_fields.far_field import ISOTROPIC_VOLTS_SQUARED, Basis, Real, Scale, phasor
+from jaxarray.io._far_fields.far_field import Basis, Real, Scale, phasor
 from jaxarray.io._far_fields.pattern_headings import Heading
 from jaxarray.io._tables.table import Table
 

@@ -10,9 +10,9 @@ from pathlib import Path
 import numpy as np
 
 from jaxarray._core.files import PathLike, as_path
+from jaxarray._core.text import read_text
 from jaxarray.errors import InputError
 from jaxarray.io._tables import cells as _cells
-from jaxarray.io._text import read_text
 
 # A spreadsheet's error values begin with # too, but are damaged data.
 _COMMENT = re.compile(r'\s*"?(?:#(?!N/A|REF!|VALUE!|DIV/0!|NUM!|NAME\?|#{2,255}[,;\t][-\d])|!|%|//)+')
