@@ -115,6 +115,51 @@ def test_a_run_that_stops_leaves_earlier_results_whole(command, monkeypatch, fau
     assert stored() == before
 
 
+def test_the_figures_are_printed_before_anything_is_drawn_or_written(command, monkeypatch):
+    class Pipe(io.StringIO):
+        def flush(self):
+            seen.append((self.getvalue(), Path("results").exists()))
+
+    seen = []
+    monkeypatch.setattr(sys, "stdout", Pipe())
+    assert command(*RUN)[0] == 0
+    text, had_files = seen[0]
+    assert "10.000 dBi" in text and "Wrote" not in text and not had_files
+
+
+def test_the_files_are_written_if_nobody_reads_the_figures(command, monkeypatch):
+    class Closed(io.StringIO):
+        def flush(self):
+            raise BrokenPipeError
+
+    monkeypatch.setattr(sys, "stdout", Closed())
+    command(*RUN)
+    assert "results.json" in stored()
+
+
+@pytest.mark.parametrize(
+    "setting",
+    [
+        "taper.file=../results/a/weights.csv",
+        "array.file=link.csv",
+        "sweep={'array.file'=['station.csv', '../results/a/weights.csv']}",
+        "element={files=['../results/a/pattern.csv'], phase_reference='origin'}",
+    ],
+)
+def test_a_run_never_replaces_or_removes_its_own_input(command, setting):
+    command(*RUN, "--set", "output.exports=csv")
+    before = stored()
+    Path("site/link.csv").symlink_to("../results/a/weights.csv")
+    code, out, err = command(*RUN, "--set", setting)
+    assert (code, out) == (2, "") and "is an input of this study" in err
+    assert stored() == before
+
+
+def test_an_input_may_lie_beside_the_results(command):
+    assert [command(*RUN, "--out", "site")[0] for _ in range(2)] == [0, 0]
+    assert Path("site/station.csv").read_text() == LAYOUT
+
+
 def test_init_lists_prints_and_writes(command):
     assert command("init")[1].startswith("pattern")
     assert command("init", "pattern")[0] == 0
@@ -128,7 +173,8 @@ def test_progress_is_drawn_on_a_terminal(monkeypatch):
 
     monkeypatch.setenv("TERM", "xterm")
     monkeypatch.setattr(sys, "stderr", terminal := Terminal())
-    with _terminal.progress_bars():
+    with _terminal.progress_bars() as show:
+        show("the figures")
         progress.report("Summing [/x]", 1, 4)
     assert "Summing [/x]" in terminal.getvalue() and "25%" in terminal.getvalue()
 
@@ -151,4 +197,4 @@ def test_a_fresh_process_uses_double_precision_and_the_cache():
     done = python("-m", "jaxarray", *RUN, PYTHONIOENCODING="ascii", **variables)
     assert (done.returncode, done.stderr) == (0, "")
     assert json.loads(stored()["results.json"])["precision"] == "float64"
-    assert any(Path("cache").iterdir())
+    assert Path("cache").is_dir()

@@ -37,12 +37,12 @@ def run_study(
     from jaxarray._studies import loading, runner
 
     checked = loading.load(config, overrides or {})
-    doubts: list[str] = []
+    messages: list[str] = []
     try:
-        return runner.run(checked, checked.output.directory if out is None else out, doubts.append)
+        return runner.run(checked, checked.output.directory if out is None else out, messages.append)
     finally:
-        for doubt in doubts:
-            warnings.warn(doubt, JaxarrayWarning, stacklevel=2)
+        for message in messages:
+            warnings.warn(message, JaxarrayWarning, stacklevel=2)
 
 
 def load_results(path: str | os.PathLike[str]) -> "Results":

@@ -1,7 +1,8 @@
 """The models that the config of each kind of study extends."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, Self
 
 from pydantic import Field, PrivateAttr, model_validator
@@ -32,6 +33,14 @@ class Sweep:
     config: Mapping[str, Any]
 
 
+def _paths(value: object) -> Iterator[Path]:
+    if isinstance(value, Path):
+        yield value
+    elif isinstance(value, Section | list | tuple):  # A section iterates over pairs of key and value.
+        for item in value:
+            yield from _paths(item)
+
+
 class StudyConfig(Section):
     """What every study has."""
 
@@ -54,6 +63,11 @@ class StudyConfig(Section):
     @property
     def scale(self) -> Scale:
         return Scale(self.frequency or self.design_frequency, self.design_frequency)
+
+    def input_files(self) -> set[Path]:
+        """Every file that the study reads, at any point of its sweep."""
+        points = self._sweep.points if self._sweep else [self]
+        return {path for point in points for key, value in point if key != "output" for path in _paths(value)}
 
 
 class ArrayConfig(StudyConfig):

@@ -12,7 +12,8 @@ import numpy as np
 from jaxarray import io
 from jaxarray._core import devices
 from jaxarray._core.grids import Grid
-from jaxarray._response.fields import Field
+from jaxarray._response import Field
+from jaxarray._studies.schema import located
 from jaxarray.geometry import AntennaArray
 from jaxarray.io._shared import PatternJob
 
@@ -52,19 +53,18 @@ class Pattern:
 
     @functools.cached_property
     def field(self) -> Field:
-        return self.job.field(self.grid)
+        with located("engine"):
+            return self.job.field(self.grid)
 
     @functools.cached_property
     def extra(self) -> Mapping[str, np.ndarray]:
         """Real arrays on the grid."""
         return self.job.extra(self.field, self.grid)
 
-    def write(self, path: Path) -> None:
-        """Write pattern.nc, in tiles if it is large. Other processes that call this share the work."""
+    def write(self, path: Path, partial: Path | None = None) -> None:
+        """Write pattern.nc; a large one grows in tiles at ``partial``. Other processes share the work."""
         if self.is_large:
-            from jaxarray._studies import staging  # which imports this module
-
-            self.job.stream(path, kept_at=staging.partial_for(path))
+            self.job.stream(path, kept_at=partial)
             return
         field = self.field
         if devices.is_leader():
@@ -81,7 +81,7 @@ class Outcome:
         tables: printed after the summary, and stored by name under ``"tables"``.
         details: further entries of results.json.
         array, weights: written to weights.csv.
-        pattern: computes the contents of pattern.nc.
+        pattern: plans the contents of pattern.nc, which are computed when they are first used.
         figures: each draws the plot that is stored under its name.
     """
 

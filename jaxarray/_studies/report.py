@@ -4,10 +4,10 @@ import base64
 import html
 import json
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
-from jaxarray._studies import results
+from jaxarray._studies.results import Results
 
 FORMAT_VERSION = 1
 
@@ -22,7 +22,7 @@ footer { margin-top: 2rem; font-size: .85rem; }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums; }
 th, td { padding: .2rem .8rem; border-bottom: 1px solid #e4e7eb; text-align: right; vertical-align: top; }
 th { font-weight: 600; }
-.summary th, .summary td { text-align: left; }
+caption { display: none; }
 .wide { overflow-x: auto; }
 .warnings { background: #fff4e5; border-left: 4px solid #d9650d; padding: .6rem 1rem .6rem 2rem; }
 .plots { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(32rem, 100%), 1fr));
@@ -34,10 +34,6 @@ pre { background: #f5f7fa; padding: 1rem; white-space: pre-wrap; overflow-wrap: 
 
 def _tag(name: str, text: object) -> str:
     return f"<{name}>{html.escape(str(text))}</{name}>"
-
-
-def _row(name: str, cells: Iterable[object]) -> str:
-    return f"<tr>{''.join(_tag(name, cell) for cell in cells)}</tr>"
 
 
 def _key(key: str) -> str:
@@ -64,20 +60,15 @@ def as_toml(config: Mapping[str, Any]) -> str:
     return "\n\n".join(map("\n".join, blocks))
 
 
-def _body(record: Mapping[str, Any], pictures: Mapping[str, bytes]) -> Iterator[str]:
-    yield f"<header>{_tag('h1', results.heading(record))}"
+def _body(results: Results, pictures: Mapping[str, bytes]) -> Iterator[str]:
+    record = results.record
+    yield f"<header>{_tag('h1', results.title)}"
     yield _tag("p", f"{record['study']} study, jaxarray {record['versions']['jaxarray']}") + "</header>"
     if record["warnings"]:
         yield '<h2>Warnings</h2><ul class="warnings">'
         yield from (_tag("li", warning) for warning in record["warnings"])
         yield "</ul>"
-    yield '<h2>Figures</h2><table class="summary">'
-    yield from (f"<tr>{_tag('th', name)}{_tag('td', text)}</tr>" for name, text in results.summary(record))
-    yield "</table>"
-    for table in results.shown_tables(record):
-        yield f'{_tag("h2", table.title)}<div class="wide"><table>{_row("th", table.columns)}'
-        yield from (_row("td", cells) for cells in table.rows)
-        yield "</table></div>"
+    yield "<h2>Figures</h2>" + results._repr_html_()
     if pictures:
         yield '<h2>Plots</h2><div class="plots">'
         for name, png in pictures.items():
@@ -89,15 +80,15 @@ def _body(record: Mapping[str, Any], pictures: Mapping[str, bytes]) -> Iterator[
     yield _tag("footer", f"Computed in {record['precision']} on {record['device']['kind']}, with {versions}.")
 
 
-def page(record: Mapping[str, Any], pictures: Mapping[str, bytes]) -> bytes:
-    """The file for the contents of results.json and PNG ``pictures`` by name."""
+def page(results: Results, pictures: Mapping[str, bytes]) -> bytes:
+    """The file for the results, with PNG ``pictures`` by name."""
     lines = [
         '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">',
         f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
         f'<meta name="format_version" content="{FORMAT_VERSION}">',
-        f"{_tag('title', results.heading(record))}<style>{_STYLE}</style></head><body>",
-        *_body(record, pictures),
+        f"{_tag('title', results.title)}<style>{_STYLE}</style></head><body>",
+        *_body(results, pictures),
         "</body></html>\n",
     ]
     return "\n".join(lines).encode(errors="backslashreplace")

@@ -1,12 +1,12 @@
 """A finished study: its record for results.json, and its printed form."""
 
-import dataclasses
+import copy
 import functools
+import html
 import importlib.metadata
-import io
 import json
-import math
 import platform
+import textwrap
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,36 +14,15 @@ from typing import Any
 
 import jax
 import numpy as np
-from rich.console import Console
-from rich.table import Table as RichTable
 
 from jaxarray._core.arrays import real_dtype
 from jaxarray._core.files import existing_file
+from jaxarray._core.report import Report, format_value
 from jaxarray._studies import stored
 from jaxarray._studies.outcome import Outcome, Table
 from jaxarray._version import __version__
 from jaxarray.errors import InputError
 from jaxarray.io import StoredPattern, read_pattern, read_weights
-
-FORMAT = stored.FORMAT
-
-_WIDTH = 110
-_SWEEP_WIDTH = 1000  # the user chose the columns, so none is cut short
-
-
-def plain(value: Any) -> Any:
-    """``value`` as strict JSON holds it: a number that is not finite becomes ``None``."""
-    if dataclasses.is_dataclass(value):
-        value = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
-    if isinstance(value, np.ndarray | np.generic | jax.Array):
-        value = value.tolist()
-    if isinstance(value, complex):
-        value = {"real": value.real, "imag": value.imag}
-    if isinstance(value, Mapping):
-        return {str(key): plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [plain(item) for item in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
 def environment() -> dict[str, Any]:
@@ -63,38 +42,25 @@ def to_json(record: Mapping[str, Any]) -> str:
 
 
 def _cell(value: Any) -> str:
-    return "none" if value is None else f"{value:.6g}" if isinstance(value, float) else str(value)
+    return format_value(value, spec=".6g" if isinstance(value, float) else "")
 
 
-def heading(record: Mapping[str, Any]) -> str:
-    return str(record["config"].get("title") or f"Study: {record['study']}")
+def _as_text(table: Table) -> str:
+    lines = [table.columns, *table.rows]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    return "\n".join("  ".join(map(str.rjust, line, widths)) for line in lines)
 
 
-def summary(record: Mapping[str, Any]) -> list[Sequence[str]]:
-    """The label and text of each line under the heading."""
-    rows = record.get("summary") or [(name, _cell(value)) for name, value in record["metrics"].items()]
-    method = [("Pattern method", f"{record['method']} on {record['device']['kind']}")]
-    return [*rows, *(method if record["method"] else ())]
+def _as_html(table: Table) -> str:
+    def row(tag: str, cells: Sequence[str]) -> str:
+        return f"<tr>{''.join(f'<{tag}>{html.escape(cell)}</{tag}>' for cell in cells)}</tr>"
+
+    body = row("th", table.columns) + "".join(row("td", cells) for cells in table.rows)
+    return f'<h2>{html.escape(table.title)}</h2><div class="wide"><table>{body}</table></div>'
 
 
-def shown_tables(record: Mapping[str, Any]) -> Iterator[Table]:
-    """The tables as text. A sweep shows only its keys and chosen figures."""
-    sweep = record.get("sweep")
-    for table in record["tables"].values():
-        names = table["columns"]
-        kept: Sequence[int] = range(len(names))
-        if sweep:
-            kept = [names.index(name) for name in (*sweep["keys"], *sweep["shown"]) if name in names]
-        rows = [[_cell(row[index]) for index in kept] for row in table["rows"]]
-        if sweep and "error" in names:
-            for cells, row in zip(rows, table["rows"], strict=True):
-                if row[names.index("error")] is not None:
-                    cells[len(sweep["keys"]) :] = ["failed"] * (len(cells) - len(sweep["keys"]))
-        yield Table(table["title"], [names[index] for index in kept], rows)
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Results:
+@dataclass(frozen=True, eq=False)
+class Results(Report):
     """What ``run_study`` and ``load_results`` return; it prints as the command's table.
 
     Attributes:
@@ -165,23 +131,45 @@ class Results:
             jax.tree.map(np.asarray, made.field), made.grid, {**made.attributes}, {**made.extra}
         )
 
+    @property
+    def title(self) -> str:
+        """The config's title, or else the kind of study."""
+        return str(self.config.get("title") or f"Study: {self.record['study']}")
+
+    def rows(self) -> list[tuple[str, str]]:
+        """The label and text of each line under the title."""
+        record = self.record
+        rows = record.get("summary") or [(name, _cell(value)) for name, value in self.metrics.items()]
+        method = [("Pattern method", f"{record['method']} on {record['device']['kind']}")]
+        return [(label, text) for label, text in rows] + (method if record["method"] else [])
+
+    def as_dict(self) -> dict[str, Any]:
+        """A copy of the contents of results.json."""
+        return copy.deepcopy(self.record)
+
+    def _shown_tables(self) -> Iterator[Table]:
+        """The tables as text. A sweep shows only its keys and chosen figures."""
+        sweep = self.record.get("sweep")
+        for table in self.record["tables"].values():
+            names = table["columns"]
+            kept: Sequence[int] = range(len(names))
+            if sweep:
+                kept = [names.index(name) for name in (*sweep["keys"], *sweep["shown"]) if name in names]
+            rows = [[_cell(row[index]) for index in kept] for row in table["rows"]]
+            if sweep and "error" in names:
+                for cells, row in zip(rows, table["rows"], strict=True):
+                    if row[names.index("error")] is not None:
+                        cells[len(sweep["keys"]) :] = ["failed"] * (len(cells) - len(sweep["keys"]))
+            yield Table(table["title"], [names[index] for index in kept], rows)
+
+    def __str__(self) -> str:
+        blocks = [(self.title, super().__str__() if self.rows() else "")]
+        blocks += [(table.title, _as_text(table)) for table in self._shown_tables()]
+        return "\n\n".join(f"{title}\n{textwrap.indent(body, '  ')}" for title, body in blocks)
+
     def __repr__(self) -> str:
-        text = io.StringIO()
-        width = _SWEEP_WIDTH if self.record.get("sweep") else _WIDTH
-        console = Console(
-            file=text, width=width, markup=False, emoji=False, color_system=None, force_jupyter=False
-        )
-        console.print(heading(self.record))
-        lines = RichTable(box=None, show_header=False, padding=(0, 0, 0, 2))
-        for row in summary(self.record):
-            lines.add_row(*row)
-        console.print(lines)
-        for table in shown_tables(self.record):
-            console.print(f"\n{table.title}")
-            body = RichTable(box=None, padding=(0, 0, 0, 2))
-            for column in table.columns:
-                body.add_column(column, justify="right")
-            for cells in table.rows:
-                body.add_row(*cells)
-            console.print(body)
-        return "\n".join(line.rstrip() for line in text.getvalue().splitlines())
+        study, place = self.record["study"], self.directory and str(self.directory)
+        return f"Results(study={study!r}, metrics=<{len(self.metrics)} items>, directory={place!r})"
+
+    def _repr_html_(self) -> str:
+        return super()._repr_html_() + "".join(map(_as_html, self._shown_tables()))

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from jaxarray import io, plots
 from jaxarray._core import devices, progress
+from jaxarray._core.report import plain
 from jaxarray._studies import exports, kinds, report, results, resuming, staging, stored
 from jaxarray._studies.config import StudyConfig
 from jaxarray._studies.outcome import Outcome, Pattern
@@ -56,7 +57,7 @@ def _save_plot(draw: Callable[[], "Figure"], output: Output, pictures: dict[str,
 
 
 def _writers(
-    outcome: Outcome, pattern: Pattern | None, output: Output, record: Mapping[str, Any]
+    outcome: Outcome, pattern: Pattern | None, output: Output, finished: results.Results, directory: Path
 ) -> dict[str, Callable[[Path], Any]]:
     """For each file, the function that writes it."""
     writers: dict[str, Callable[[Path], Any]] = {}
@@ -65,20 +66,20 @@ def _writers(
     if outcome.weights is not None:
         writers["weights.csv"] = lambda path: io.write_weights(path, outcome.weights, outcome.array)
     if pattern is not None and output.pattern:
-        writers["pattern.nc"] = pattern.write
+        writers["pattern.nc"] = lambda path: pattern.write(path, staging.partial_pattern(directory))
     writers |= exports.writers(output.exports, outcome, pattern)
     pictures: dict[str, bytes] = {}
     for name, draw in outcome.figures.items() if output.plots else ():
         writers[f"{name}.{output.plot_format}"] = functools.partial(_save_plot, draw, output, pictures)
     # Last, so that they hold the warnings of the others.
     if output.report:
-        writers["report.html"] = lambda path: path.write_bytes(report.page(record, pictures))
-    writers[staging.INDEX] = lambda path: path.write_text(results.to_json(record), encoding="utf-8")
+        writers["report.html"] = lambda path: path.write_bytes(report.page(finished, pictures))
+    writers[stored.INDEX] = lambda path: path.write_text(results.to_json(finished.record), encoding="utf-8")
     return writers
 
 
 def _record(config: StudyConfig, outcome: Outcome, pattern: Pattern | None) -> dict[str, Any]:
-    return results.plain(
+    return plain(
         {
             "format": stored.FORMAT,
             "format_version": stored.FORMAT_VERSION,
@@ -103,32 +104,48 @@ def _outcome(config: StudyConfig) -> Outcome:
     return kinds.module(config.study).run(config)
 
 
+def _write(writers: Mapping[str, Callable[[Path], Any]], directory: Path) -> None:
+    with staging.replacing(directory, list(writers)) as stage:
+        for done, (name, write) in enumerate(writers.items()):
+            progress.report("Writing the results", done, len(writers))
+            write(stage / name)
+    progress.report("Writing the results", len(writers), len(writers))
+
+
 def run(
-    config: StudyConfig, out: str | os.PathLike[str] | None, on_warning: Callable[[str], None]
+    config: StudyConfig,
+    out: str | os.PathLike[str] | None,
+    on_warning: Callable[[str], None],
+    on_figures: Callable[[results.Results], None] | None = None,
 ) -> results.Results:
     """Run the study, and replace the results in ``out`` unless that is ``None``.
 
-    Of several processes all compute, and only the leader writes.
+    ``on_figures`` is called before the stored pattern is computed and anything is drawn or written. Of
+    several processes all compute, and only the leader writes.
     """
+    output = config.output
     directory = Path(out) if out is not None and devices.is_leader() else None
     if directory is not None:
         staging.check_writable(directory)
-    with collecting_warnings(on_warning) as doubts, resuming.beside(directory):
-        progress.report("Running the study", 0, 2)
+        staging.check_inputs(directory, config.input_files())
+    with collecting_warnings(on_warning) as messages, resuming.beside(directory):
+        progress.report("Running the study", 0, 1)
         outcome = _outcome(config)
-        progress.report("Running the study", 1, 2)
-        wanted = config.output.pattern or not exports.OF_PATTERN.isdisjoint(config.output.exports)
+        wanted = output.pattern or not exports.OF_PATTERN.isdisjoint(output.exports)
         pattern = outcome.pattern() if out is not None and wanted and outcome.pattern else None
-        progress.report("Running the study", 2, 2)
-        record = _record(config, outcome, pattern) | {"warnings": doubts}
+        progress.report("Running the study", 1, 1)
+        record = _record(config, outcome, pattern) | {"warnings": messages}
+        finished = results.Results(
+            record, directory, outcome, directory and directory.absolute() / stored.INDEX
+        )
+        writers = {} if directory is None else _writers(outcome, pattern, output, finished, directory)
+        record["files"] = list(writers)
+        if on_figures is not None:
+            on_figures(finished)
+        if pattern is not None and not pattern.is_large:
+            _ = pattern.field  # Every process computes its share, whichever files need it.
         if directory is not None:
-            writers = _writers(outcome, pattern, config.output, record)
-            record["files"] = list(writers)
-            with staging.replacing(directory, record["files"]) as stage:
-                for done, (name, write) in enumerate(writers.items()):
-                    progress.report("Writing the results", done, len(writers))
-                    write(stage / name)
-            progress.report("Writing the results", len(writers), len(writers))
-        elif out is not None and pattern is not None and config.output.pattern:
+            _write(writers, directory)
+        elif out is not None and pattern is not None and output.pattern:
             pattern.write(Path(out, "pattern.nc"))  # a share of the work; only the leader opens the file
-    return results.Results(record, directory, outcome, directory and directory.absolute() / staging.INDEX)
+    return finished

@@ -7,18 +7,18 @@ A pattern that is streamed grows outside the hidden folder, and stays there unti
 """
 
 import contextlib
+import itertools
 import json
 import os
 import shutil
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
-from jaxarray._studies.results import FORMAT
+from jaxarray._studies.stored import FORMAT, INDEX
 from jaxarray.errors import InputError
 from jaxarray.io._shared import discard, partial_beside
 
-INDEX = "results.json"
 _STAGE = ".jaxarray-staging"
 _STREAMED = "pattern.nc"
 
@@ -32,10 +32,21 @@ def check_writable(directory: Path) -> None:
         raise InputError(f"cannot write results to {directory}: no permission to write in {nearest}")
 
 
-def partial_for(path: Path) -> Path | None:
-    """Where a staged pattern can grow and outlive a kill; ``None`` if ``path`` is not staged."""
-    stage = next((folder for folder in path.parents if folder.name == _STAGE), None)
-    return stage and partial_beside(stage.parent / _STREAMED)
+def check_inputs(directory: Path, inputs: Iterable[Path]) -> None:
+    """Refuse a run that would replace or remove a file that it reads, since it could not be repeated."""
+    earlier = [directory / name for name in _listed(directory)]
+    for path, output in itertools.product(inputs, earlier):
+        with contextlib.suppress(OSError):  # A missing input is reported where it is read.
+            if path.samefile(output):
+                raise InputError(
+                    f"{path} is an input of this study, and the results in {directory} would replace it; "
+                    "choose another directory with --out, or read a copy of the file"
+                )
+
+
+def partial_pattern(directory: Path) -> Path:
+    """Where a streamed pattern grows, so that it outlives a kill."""
+    return partial_beside(directory / _STREAMED)
 
 
 def _listed(folder: Path) -> list[str]:
@@ -108,6 +119,6 @@ def replacing(directory: Path, names: Sequence[str]) -> Iterator[Path]:
             new.mkdir(parents=True)
             yield new
             _exchange(directory, earlier)
-            discard(partial_beside(directory / _STREAMED))
+            discard(partial_pattern(directory))
         finally:
             _clear_stage(directory)

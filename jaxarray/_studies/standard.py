@@ -86,11 +86,7 @@ def _pattern(
         at_peak = _magnitude(job.field(Directions(*peak), method="direct")).item()
         extra = _Directivity(float(peak_dbi), at_peak, config.analysis.half_space)
         job = dataclasses.replace(job, extra=extra)
-    pattern = Pattern(job, method)
-    if not pattern.is_large:
-        with located("engine"):
-            _ = pattern.field
-    return pattern
+    return Pattern(job, method)
 
 
 @dataclasses.dataclass(frozen=True)

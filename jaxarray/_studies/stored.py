@@ -12,6 +12,7 @@ from jaxarray.errors import InputError
 
 FORMAT = "jaxarray-results"
 FORMAT_VERSION = 1
+INDEX = "results.json"
 
 
 class _Part(BaseModel):
@@ -57,7 +58,7 @@ class _Record(_Part):
 def locate(path: PathLike) -> Path:
     """The results.json that ``path`` is or holds."""
     given = as_path(path)
-    return existing_file(given / "results.json" if given.is_dir() else given).absolute()
+    return existing_file(given / INDEX if given.is_dir() else given).absolute()
 
 
 def read_record(file: Path) -> dict[str, Any]:

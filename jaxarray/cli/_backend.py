@@ -1,11 +1,8 @@
-"""JAX as the command sets it up: double precision, a cache of compiled code, and the chosen device."""
+"""JAX as the command sets it up: double precision, and the chosen devices."""
 
 import contextlib
-import os
 import re
-import sys
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Any
 
 import jax
@@ -14,25 +11,6 @@ from jaxarray._core import devices as _devices
 from jaxarray.errors import InputError
 
 _MOST_CPU_DEVICES = 256
-
-
-def cache_directory() -> Path:
-    """JAXARRAY_CACHE_DIR, or a folder in the user's cache."""
-    if chosen := os.environ.get("JAXARRAY_CACHE_DIR"):
-        return Path(chosen)
-    if base := os.environ.get("LOCALAPPDATA" if sys.platform == "win32" else "XDG_CACHE_HOME"):
-        return Path(base, "jaxarray")
-    return Path.home() / ("Library/Caches" if sys.platform == "darwin" else ".cache") / "jaxarray"
-
-
-def _enable_cache() -> None:
-    # A cache only saves time, so a home that is missing or read-only is no reason to stop.
-    with contextlib.suppress(OSError, RuntimeError):
-        directory = cache_directory()
-        directory.mkdir(mode=0o700, parents=True, exist_ok=True)
-        if os.access(directory, os.W_OK):
-            jax.config.update("jax_compilation_cache_dir", str(directory))
-            jax.config.update("jax_persistent_cache_min_compile_time_secs", 0)
 
 
 def find_device(name: str) -> Any:
@@ -74,9 +52,7 @@ def sharing(count: int | None) -> Iterator[None]:
         yield
 
 
-def configured(device: str | None, *, cache: bool) -> contextlib.AbstractContextManager[Any]:
+def configured(device: str | None) -> contextlib.AbstractContextManager[Any]:
     """Set JAX up for this process, and return the context that selects the device."""
     jax.config.update("jax_enable_x64", True)
-    if cache:
-        _enable_cache()
     return contextlib.nullcontext() if device is None else jax.default_device(find_device(device))

@@ -1,9 +1,11 @@
 """The commands and their options. Each imports what it needs, so that ``--help`` answers at once."""
 
+import atexit
 import contextlib
 import difflib
+import gc
 import os
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Annotated
 
@@ -37,6 +39,20 @@ def _options(
     ] = False,
 ) -> None:
     """Holds the options that come before a command."""
+
+
+@contextlib.contextmanager
+def _importing() -> Iterator[None]:
+    """Spare the garbage collector the objects that imports make, which live as long as the process.
+
+    It would otherwise search them many times over, and again on exit.
+    """
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 @app.command()
@@ -80,9 +96,10 @@ def run(
     ] = False,
 ) -> None:
     """Run a study: print its figures, and write its data and plots."""
-    from jaxarray._core import devices as _devices
-    from jaxarray._studies import loading, results, runner
-    from jaxarray.cli import _backend, _cluster
+    with _importing():
+        from jaxarray._core.devices import is_leader
+        from jaxarray._studies import loading, results, runner
+        from jaxarray.cli import _backend, _cache
 
     if not distributed and (coordinator, processes, process_id) != (None, None, None):
         raise InputError("--coordinator, --processes and --process-id need --distributed")
@@ -91,22 +108,28 @@ def run(
     count = _backend.device_count(devices, distributed=distributed)
     with contextlib.ExitStack() as stack:
         if distributed:
+            from jaxarray.cli import _cluster
+
             place = _cluster.find_place(coordinator, processes, process_id, os.environ)
             stack.enter_context(_cluster.joined(place))
-        stack.enter_context(_backend.configured(device, cache=not no_cache))
+        stack.enter_context(_backend.configured(device))
+        if not no_cache:
+            stack.enter_context(_cache.compile_cache())
         if devices or distributed:
             stack.enter_context(_backend.sharing(count))
-        checked = loading.load(config, dict(map(loading.parse_override, assignments or ())))
+        with _importing():
+            checked = loading.load(config, dict(map(loading.parse_override, assignments or ())))
         directory = out or checked.output.directory or Path("results", config.stem)
-        if not _devices.is_leader():
+        if not is_leader():
             runner.run(checked, directory, lambda warning: None)  # its share, in silence
             return
-        with _terminal.progress_bars():
-            finished = runner.run(checked, directory, _terminal.warn)
+        with _terminal.progress_bars() as show:
+            # results.json lists the files and their warnings, so it cannot be printed early.
+            finished = runner.run(checked, directory, _terminal.warn, None if as_json else show)
         if as_json:
             print(results.to_json(finished.record), end="")
         else:
-            print(f"{finished}\n\nWrote to {directory}: {', '.join(finished.record['files'])}")
+            print(f"\nWrote to {directory}: {', '.join(finished.record['files'])}")
 
 
 @app.command()
@@ -162,19 +185,20 @@ def inspect(
     ] = None,
 ) -> None:
     """Say what a file holds, and plot it."""
-    from jaxarray import plots
-    from jaxarray._studies import runner, units
-    from jaxarray._studies.inspection import files as inspection
-    from jaxarray.cli import _backend
+    with _importing():
+        from jaxarray import plots
+        from jaxarray._studies import runner, units
+        from jaxarray._studies.inspection import files as inspection
+        from jaxarray.cli import _backend
 
     try:
         hertz = None if frequency is None else units._hertz(frequency)
     except ValueError as error:
         raise InputError(f"--frequency {error}") from None
     plot = out or Path(f"{file.name}.png")
-    with _backend.configured(None, cache=False), runner.collecting_warnings(_terminal.warn):
+    with _backend.configured(None), runner.collecting_warnings(_terminal.warn):
         found = inspection.inspect(file, hertz, index)
-        print(found)
+        _terminal.show(found)
         if plot.exists() and plot.samefile(file):
             raise InputError(f"the plot would overwrite {file}; name another file with --out")
         plots.save(found.figure(), plot)
@@ -183,5 +207,7 @@ def inspect(
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run the command with ``arguments``, by default the process's own, and exit with its code."""
+    if arguments is None:
+        atexit.register(gc.freeze)  # A process that is ending has no use for a last collection.
     with _terminal.plain_failures():
         app(args=arguments, prog_name="jaxarray")

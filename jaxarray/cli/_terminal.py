@@ -1,15 +1,21 @@
-"""What the command says on standard error, and how it ends."""
+"""What the command says, and how it ends."""
 
 import contextlib
 import io
 import signal
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NoReturn
 
-from jaxarray._core import progress as _progress
+from jaxarray._core.progress import listening
 from jaxarray.errors import ConvergenceError, JaxarrayError
+
+
+def show(figures: object) -> None:
+    """Print at once, even into a pipe. A reader that has left is no reason to lose the files."""
+    with contextlib.suppress(BrokenPipeError):
+        print(figures, flush=True)
 
 
 def warn(message: str) -> None:
@@ -56,10 +62,10 @@ def plain_failures() -> Iterator[None]:
 
 
 @contextlib.contextmanager
-def progress_bars() -> Iterator[None]:
-    """Draw the library's progress, if standard error is a terminal."""
+def progress_bars() -> Iterator[Callable[[object], None]]:
+    """Draw the library's progress, if standard error is a terminal; gives a ``show`` that clears it first."""
     if not sys.stderr.isatty():
-        yield
+        yield show
         return
     from rich import progress
     from rich.console import Console
@@ -83,5 +89,10 @@ def progress_bars() -> Iterator[None]:
         if done >= total:
             bars.remove_task(tasks.pop(label))
 
-    with bars, _progress.listening(draw):
-        yield
+    def show_above(figures: object) -> None:
+        bars.stop()
+        show(figures)
+        bars.start()
+
+    with bars, listening(draw):
+        yield show_above

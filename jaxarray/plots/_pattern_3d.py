@@ -93,6 +93,9 @@ def _draw_surface(axes: Axes, points: np.ndarray, colours: np.ndarray) -> None:
     a, b, c, d = nodes[:-1, :-1], nodes[1:, :-1], nodes[1:, 1:], nodes[:-1, 1:]
     triangles = np.stack([a, b, c, a, c, d], axis=-1).reshape(-1, 3)
     x, y, depth = points.reshape(-1, 3).T
+    # The surface encloses its centre, so a triangle that faces away is hidden; one without area is too.
+    (x1, x2), (y1, y2) = (along[triangles.T[1:]] - along[triangles.T[0]] for along in (x, y))
+    triangles = triangles[x1 * y2 > x2 * y1]
     triangles = triangles[np.argsort(depth[triangles].sum(axis=1))]
     surface = TriMesh(Triangulation(x, y, triangles), facecolors=colours.reshape(-1, 4), zorder=2)
     # Measuring the mesh, as layout engines would, makes a path of each triangle.

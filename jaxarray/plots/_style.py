@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import zlib
 from typing import TYPE_CHECKING, Any
 
 from jaxarray._core import checks
@@ -112,8 +113,10 @@ def save(figure: Figure, path: PathLike, dpi: float | None = None) -> None:
         raise InputError(f"figure must be a matplotlib Figure, not {type(figure).__name__}")
     ending = as_path(path).suffix.lower().lstrip(".")
     checks.choice(f"the ending of {path}", ending, figure.canvas.get_supported_filetypes())
-    dpi = figure.dpi if dpi is None else float(checks.single("dpi", checks.positive("dpi", dpi)))
+    dpi = figure.dpi if dpi is None else checks.number("dpi", dpi, checks.positive)
     if dpi < 10 or figure.get_size_inches().prod() * dpi**2 > _MOST_PIXELS:
         raise InputError(f"dpi={dpi:g} makes a picture too small or too large to draw; 300 suits print")
     with atomic(path) as temporary:
-        figure.savefig(temporary, format=ending, dpi=dpi)
+        # Run-length coding packs a plot nearly as tightly as zlib's default, in half the time.
+        options = {"pil_kwargs": {"compress_type": zlib.Z_RLE}} if ending == "png" else {}
+        figure.savefig(temporary, format=ending, dpi=dpi, **options)

@@ -6,7 +6,6 @@ import pytest
 import xarray
 
 from jaxarray._studies import kinds, run_study
-from jaxarray._studies.results import plain
 from jaxarray.errors import JaxarrayWarning
 
 CONFIGS = Path(__file__).parents[2] / "configs"
@@ -73,8 +72,3 @@ def test_warnings_reach_the_caller_and_the_record(tmp_path):
     with pytest.warns(JaxarrayWarning, match="coincide"):
         results = run_study(LINE, overrides={"array": {"file": tmp_path / "a.csv", "unit": "wavelengths"}})
     assert "coincide" in results.record["warnings"][0]
-
-
-def test_records_are_strict_json():
-    value = {"a": np.array([1, np.nan]), "b": (np.float32(-np.inf), np.int64(2), 1j)}
-    assert plain(value) == {"a": [1, None], "b": [None, 2, {"real": 0, "imag": 1}]}

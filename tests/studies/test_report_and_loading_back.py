@@ -78,6 +78,13 @@ def test_the_report_stands_alone_and_shows_user_text_as_text(plot_format, tmp_pa
     assert run_study(tomllib.loads(page.texts["pre"][0])).config == results.config
 
 
+def test_results_are_a_report(written):
+    assert written.as_dict() == json.loads((written.directory / "results.json").read_text())
+    assert dict(written.rows())["Directivity"] == "12.041 dBi"
+    assert "12.041 dBi" in str(written) and ">12.041 dBi</td>" in written._repr_html_()
+    assert repr(written).startswith("Results(study='pattern'") and "\n" not in repr(written)
+
+
 def test_the_report_can_be_turned_off(folder):
     assert (folder / "report.html").exists()
     run_study(LINE, folder, overrides={"output.report": False})

@@ -20,8 +20,8 @@ def test_orchard_beats_the_other_methods():
     assert rows["Orchard-Elliott"][:3] == pytest.approx((0.5, 0.5, -25), abs=0.02)
     for other in "Woodward-Lawson", "Fourier":
         assert rows[other][1] > 1
-    assert "Directivity" in repr(results)
-    assert "Peak sidelobe" not in repr(results)
+    assert "Directivity" in str(results)
+    assert "Peak sidelobe" not in str(results)
     assert results.record["shaped_beam"]["covered"][0] == pytest.approx(8)
     field = jxa.array_factor(jxa.geometry.linear(16), results.weights, jxa.Directions(30, 0))
     wanted = np.sin(np.radians(8)) / 0.5

@@ -11,10 +11,10 @@ from typing import Any, NamedTuple
 
 from jaxarray import analysis
 from jaxarray._core import devices, progress
+from jaxarray._core.report import plain
 from jaxarray._studies import kinds
 from jaxarray._studies.config import StudyConfig, Sweep
 from jaxarray._studies.outcome import Outcome, Table
-from jaxarray._studies.results import plain
 from jaxarray._studies.schema import suggest
 from jaxarray._studies.sweep import plots as sweep_plots
 from jaxarray._studies.sweep import values as sweep_values
@@ -27,7 +27,7 @@ _MAIN_FIGURES = ("directivity_dbi", "peak_sidelobe_db", "beamwidth_theta", "tape
 _MOST_SHOWN = 4
 _MOST_WARNINGS = 10
 
-_doubts: contextvars.ContextVar[list[str] | None] = contextvars.ContextVar("doubts", default=None)
+_point_warnings: contextvars.ContextVar[list[str] | None] = contextvars.ContextVar("warnings", default=None)
 
 
 class _Point(NamedTuple):
@@ -35,7 +35,7 @@ class _Point(NamedTuple):
 
     figures: dict[str, Any]
     error: JaxarrayError | None
-    doubts: list[str]
+    warnings: list[str]
 
 
 def _scalars(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
@@ -47,18 +47,18 @@ def _scalars(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, 
 
 
 def _run_point(config: StudyConfig) -> _Point:
-    doubts: list[str] = []
-    token = _doubts.set(doubts)
+    messages: list[str] = []
+    token = _point_warnings.set(messages)
     try:
         outcome: Outcome = kinds.module(config.study).run(config)
         figures = dict(_scalars(plain({**outcome.metrics, **outcome.details})))
-        return _Point(figures, None, doubts)
+        return _Point(figures, None, messages)
     except JaxarrayError as error:
-        return _Point({}, type(error)(str(error)), doubts)  # a copy, since a traceback holds the arrays
+        return _Point({}, type(error)(str(error)), messages)  # a copy, since a traceback holds the arrays
     except Exception as error:  # even a lack of memory at one point leaves the others worth having
-        return _Point({}, JaxarrayError(f"{type(error).__name__}: {error}"), doubts)
+        return _Point({}, JaxarrayError(f"{type(error).__name__}: {error}"), messages)
     finally:
-        _doubts.reset(token)
+        _point_warnings.reset(token)
 
 
 def _run_points(configs: Sequence[StudyConfig]) -> list[_Point]:
@@ -66,9 +66,9 @@ def _run_points(configs: Sequence[StudyConfig]) -> list[_Point]:
     processes = len(team.devices) if team else 1
 
     def show(message: Warning | str, category: type[Warning], *place: Any, **options: Any) -> None:
-        doubts = _doubts.get()
-        if doubts is not None and issubclass(category, JaxarrayWarning):
-            doubts.append(str(message))
+        messages = _point_warnings.get()
+        if messages is not None and issubclass(category, JaxarrayWarning):
+            messages.append(str(message))
         else:
             show_other(message, category, *place, **options)
 
@@ -88,14 +88,14 @@ def _run_points(configs: Sequence[StudyConfig]) -> list[_Point]:
 
 
 def _warn(names: Sequence[str], points: Sequence[_Point]) -> None:
-    """Each failure and doubt once, with the first point that has it."""
+    """Each failure and warning once, with the first point that has it."""
     places: dict[str, list[str]] = {}
     for name, point in zip(names, points, strict=True):
         if point.error is not None:
             places.setdefault(f"failed: {point.error}", []).append(name)
     for name, point in zip(names, points, strict=True):
-        for doubt in dict.fromkeys(point.doubts):
-            places.setdefault(doubt, []).append(name)
+        for message in dict.fromkeys(point.warnings):
+            places.setdefault(message, []).append(name)
     for message, (first, *others) in itertools.islice(places.items(), _MOST_WARNINGS):
         more = f" (and {len(others)} more)" if others else ""
         warnings.warn(f"at {first}{more}: {message}", JaxarrayWarning, stacklevel=2)
@@ -149,7 +149,7 @@ def run(sweep: Sweep, title: str | None) -> Outcome:
     shown = _shown(figures, plan.options.metrics)
     notes = {
         "error": [point.error and str(point.error) for point in points],
-        "warnings": ["; ".join(dict.fromkeys(point.doubts)) or None for point in points],
+        "warnings": ["; ".join(dict.fromkeys(point.warnings)) or None for point in points],
     }
     columns: dict[str, Any] = swept | figures | notes
     return Outcome(
