@@ -2,6 +2,9 @@
 
 Each turn of the loop evaluates the loss once, for a line search or a new step alike, so that starts
 under ``vmap`` never wait for each other's line searches and the loss is compiled once.
+
+A GPU waits for the host at each branch and at each test of a loop. There a turn has no branch, and the
+test for rest comes only every few turns.
 """
 
 import functools
@@ -13,10 +16,11 @@ import numpy as np
 
 from jaxarray._core import devices
 from jaxarray._core.arrays import Array, CacheKey
-from jaxarray.optimize._loss import Model, loss
+from jaxarray.optimize import _lbfgs
+from jaxarray.optimize._loss import Model, Stage, loss
 
 BURST = 200
-_MEMORY = 30
+_GPU_TURNS_BETWEEN_TESTS = 10
 _WINDOW = 20
 _MOST_TRIALS = 30
 
@@ -38,87 +42,111 @@ class Descent(NamedTuple):
     at_rest: Array
 
 
-def _lbfgs() -> Any:
-    import optax
-
-    return optax.scale_by_lbfgs(memory_size=_MEMORY)
+class _Burst(NamedTuple):
+    turns: Array
+    descent: Descent
+    trace: Array
 
 
 def begin(parameters: np.ndarray) -> Descent:
     """Descents from each row of ``parameters``. A first trial of no length finds the loss and its slope."""
-    shapes = _memory_shapes(parameters.shape[1])
-    memory = jax.tree.map(lambda leaf: np.zeros((len(parameters), *leaf.shape), leaf.dtype), shapes)
     zero, count = np.zeros(len(parameters)), np.zeros(len(parameters), np.int32)
-    far = zero + np.inf
     return Descent(
-        parameters, far, 0 * parameters, zero, memory, zero, zero, far, count, count, far, count > 0
+        parameters,
+        value=zero + np.inf,
+        direction=0 * parameters,
+        slope=zero,
+        memory=_lbfgs.empty_memory(*parameters.shape),
+        step=zero,
+        short=zero,
+        long=zero + np.inf,
+        trials=count,
+        steps=count,
+        earlier=zero + np.inf,
+        at_rest=count > 0,
     )
 
 
-@functools.cache
-def _memory_shapes(size: int) -> Any:
-    return jax.eval_shape(_lbfgs().init, jax.ShapeDtypeStruct((size,), np.float64))
+def _accepted(
+    now: Descent, trial: Array, value: Array, gradient: Array, tolerance: Array, platform: str
+) -> Descent:
+    ascent, memory = _lbfgs.update(gradient, now.memory, trial, platform)
+    slope = -(ascent * gradient).sum()
+    is_check = now.steps % _WINDOW == 0
+    return Descent(
+        trial,
+        value,
+        -ascent,
+        slope,
+        memory,
+        step=jnp.ones(()),
+        short=jnp.zeros(()),
+        long=jnp.full((), jnp.inf),
+        trials=jnp.int32(0),
+        steps=now.steps + 1,
+        earlier=jnp.where(is_check, value, now.earlier),
+        at_rest=(is_check & (now.earlier - value < tolerance)) | ~(slope < 0),
+    )
 
 
-def _turn(model: Model, data: Any, tolerance: Array, now: Descent) -> Descent:
+def _retried(now: Descent, value: Array, has_fallen: Array) -> Descent:
+    short, long = jnp.where(has_fallen, now.step, now.short), jnp.where(has_fallen, now.long, now.step)
+    parabola = -now.slope * now.step / (2 * (value - now.value - now.slope * now.step))
+    shrunk = now.step * jnp.clip(jnp.nan_to_num(parabola), 0.1, 0.5)
+    step = jnp.where(jnp.isinf(long), 4 * short, jnp.where(short > 0, (short + long) / 2, shrunk))
+    trials = now.trials + 1
+    return now._replace(step=step, short=short, long=long, trials=trials, at_rest=trials > _MOST_TRIALS)
+
+
+def _select(condition: Array, first: Descent, second: Descent) -> Descent:
+    return jax.tree.map(functools.partial(jnp.where, condition), first, second)
+
+
+def turn(model: Model, stage: Stage, tolerance: Array, now: Descent) -> Descent:
+    """One descent after one more evaluation of the loss."""
     trial = now.parameters + now.step * now.direction
-    value, gradient = jax.value_and_grad(loss, 1)(model, trial, data)
+    value, gradient = jax.value_and_grad(loss, 1)(model, trial, stage)
     # Wolfe's weak conditions, which suit a loss that is nearly a maximum.
     has_fallen = (value <= now.value + 1e-4 * now.step * now.slope) & jnp.isfinite(gradient).all()
-    has_flattened = (gradient * now.direction).sum() >= 0.9 * now.slope
-
-    def accept() -> Descent:
-        ascent, memory = _lbfgs().update(gradient, now.memory, trial)
-        slope = -(ascent * gradient).sum()
-        is_check = now.steps % _WINDOW == 0
-        return Descent(
-            trial,
-            value,
-            -ascent,
-            slope,
-            memory,
-            step=jnp.ones(()),
-            short=jnp.zeros(()),
-            long=jnp.full((), jnp.inf),
-            trials=jnp.int32(0),
-            steps=now.steps + 1,
-            earlier=jnp.where(is_check, value, now.earlier),
-            at_rest=(is_check & (now.earlier - value < tolerance)) | ~(slope < 0),
-        )
-
-    def retry() -> Descent:
-        short, long = jnp.where(has_fallen, now.step, now.short), jnp.where(has_fallen, now.long, now.step)
-        parabola = -now.slope * now.step / (2 * (value - now.value - now.slope * now.step))
-        shrunk = now.step * jnp.clip(jnp.nan_to_num(parabola), 0.1, 0.5)
-        step = jnp.where(jnp.isinf(long), 4 * short, jnp.where(short > 0, (short + long) / 2, shrunk))
-        trials = now.trials + 1
-        return now._replace(step=step, short=short, long=long, trials=trials, at_rest=trials > _MOST_TRIALS)
-
-    return jax.lax.cond(has_fallen & has_flattened, accept, retry)
-
-
-def advance_shared(model: Model, data: Any, tolerance: Array, descents: Descent) -> tuple[Descent, jax.Array]:
-    """``advance``, with the descents shared between the active devices."""
-    if devices.team() is None or len(descents.parameters) == 1:
-        with devices.unsharded():
-            return advance(model, data, tolerance, descents)
-    share = CacheKey(model, lambda some, common: advance(model, *common, some))
-    return devices.map_shards(share, descents, (data, tolerance))
+    is_good = has_fallen & ((gradient * now.direction).sum() >= 0.9 * now.slope)
+    accept = functools.partial(_accepted, now, trial, value, gradient, tolerance, model.platform)
+    retry = functools.partial(_retried, now, value, has_fallen)
+    if model.platform == "cpu":
+        return jax.lax.cond(is_good, accept, retry)
+    return _select(now.at_rest, now, _select(is_good, accept(), retry()))
 
 
 @functools.partial(jax.jit, static_argnums=0)
-def advance(model: Model, data: Any, tolerance: Array, descents: Descent) -> tuple[Descent, jax.Array]:
+def advance(model: Model, stage: Stage, tolerance: Array, descents: Descent) -> tuple[Descent, jax.Array]:
     """One burst of every descent, and the loss after each of its turns (NaN once at rest)."""
 
-    def burst(start: Descent) -> tuple[Descent, jax.Array]:
-        def turn(state: tuple[Array, Descent, Array]) -> tuple[Array, Descent, Array]:
-            index, now, trace = state
-            after = _turn(model, data, tolerance, now)
-            return index + 1, after, trace.at[index].set(after.value)
+    def once(state: _Burst) -> _Burst:
+        after = turn(model, stage, tolerance, state.descent)
+        value = jnp.where(state.descent.at_rest, jnp.nan, after.value)
+        return _Burst(state.turns + 1, after, state.trace.at[state.turns].set(value))
 
-        first = (0, start, jnp.full(BURST, jnp.nan))
-        return jax.lax.while_loop(lambda state: (state[0] < BURST) & ~state[1].at_rest, turn, first)[1:]
+    def several(state: _Burst) -> _Burst:
+        return jax.lax.fori_loop(0, _GPU_TURNS_BETWEEN_TESTS, lambda _, inner: once(inner), state)
+
+    def burst(start: Descent) -> tuple[Descent, jax.Array]:
+        last = jax.lax.while_loop(
+            lambda state: (state.turns < BURST) & ~state.descent.at_rest,
+            once if model.platform == "cpu" else several,
+            _Burst(0, start, jnp.full(BURST, jnp.nan)),
+        )
+        return last.descent, last.trace
 
     if len(descents.parameters) > 1:
         return jax.vmap(burst)(descents)
     return jax.tree.map(lambda leaf: leaf[None], burst(jax.tree.map(lambda leaf: leaf[0], descents)))
+
+
+def advance_shared(
+    model: Model, stage: Stage, tolerance: Array, descents: Descent
+) -> tuple[Descent, jax.Array]:
+    """``advance``, with the descents shared between the active devices."""
+    if devices.team() is None or len(descents.parameters) == 1:
+        with devices.unsharded():
+            return advance(model, stage, tolerance, descents)
+    share = CacheKey(model, lambda some, common: advance(model, *common, some))
+    return devices.map_shards(share, descents, (stage, tolerance))

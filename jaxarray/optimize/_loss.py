@@ -8,7 +8,7 @@ import functools
 import math
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import jax
 import jax.numpy as jnp
@@ -57,6 +57,7 @@ class Model:
     figure_scans: tuple[Scan, ...]
     floating: bool
     guarded: bool
+    platform: str
 
     @property
     def gain_weight(self) -> float:
@@ -75,6 +76,15 @@ class Samples(NamedTuple):
     """For each group, ``(scans, G)`` on the grid and ``(scans, P)``; lower limits are negated."""
     guard: Array
     """For each scan, the least in dB that the guarded gain may fall to."""
+
+
+class Stage(NamedTuple):
+    """What the loss depends on besides the parameters; ``progress`` rises from 0 to 1 over the stages."""
+
+    variable: Variable
+    samples: Samples
+    sharpness: Array
+    progress: Array
 
 
 def decibels(values: Array) -> Array:
@@ -188,12 +198,10 @@ def split(model: Model, parameters: Array) -> tuple[Array, Array]:
     return parameters[:own], parameters[own:]
 
 
-def loss(model: Model, parameters: Array, data: tuple[Variable, Samples, Any, Any]) -> jax.Array:
-    variable, samples, sharpness, progress = data
+def loss(model: Model, parameters: Array, stage: Stage) -> jax.Array:
     own, offsets = split(model, parameters)
-    return design_loss(model, samples, variable._design(own), offsets, sharpness) + variable._penalty(
-        own, progress
-    )
+    total = design_loss(model, stage.samples, stage.variable._design(own), offsets, stage.sharpness)
+    return total + stage.variable._penalty(own, stage.progress)
 
 
 @functools.partial(jax.jit, static_argnums=0)

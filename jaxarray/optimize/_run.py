@@ -12,7 +12,7 @@ from jaxarray._core.arrays import digest
 from jaxarray.errors import ConvergenceError
 from jaxarray.optimize import _checkpoint, _descent
 from jaxarray.optimize._findings import Measurement
-from jaxarray.optimize._loss import split
+from jaxarray.optimize._loss import Stage, split
 from jaxarray.optimize._parts import Variable
 from jaxarray.optimize._search import Search
 
@@ -80,7 +80,7 @@ class Run:
     def _descend(self) -> bool:
         """Finish this stage's descents; whether they came to rest."""
         progress = min(self.stage / (len(_SHARPNESS) - 1), 1.0)
-        data = jax.device_put((self.variable, self.search.samples, self._sharpness, progress))
+        data = jax.device_put(Stage(self.variable, self.search.samples, self._sharpness, progress))
         tolerance, saved = max(0.1 / self._sharpness, 2e-4), time.monotonic()
         # Moving elements creep on for thousands of steps that gain a few hundredths of a decibel.
         tolerance *= 1 if self.variable._bounds is None else 10

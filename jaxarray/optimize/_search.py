@@ -8,6 +8,7 @@ import numpy as np
 
 from jaxarray._core.arrays import digest
 from jaxarray._core.elementary import power
+from jaxarray._core.platform import default_platform
 from jaxarray.elements._shared import Oriented
 from jaxarray.errors import InputError
 from jaxarray.geometry import AntennaArray
@@ -91,6 +92,7 @@ class Search:
             scans if figures else (),
             floating=any(limit.floating for limit in self.limits),
             guarded=variable._can_cancel and not superdirective,
+            platform=default_platform(),
         )
         self._fixed = [
             np.concatenate([beam[None], *(space.edges(limit.region, scan, 2) for limit in self.limits)])
