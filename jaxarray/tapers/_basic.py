@@ -1,13 +1,12 @@
 """Equal weights, and planar tapers made of linear ones."""
 
 import jax
-import jax.numpy as jnp
 import numpy as np
 
 from jaxarray._core import checks
 from jaxarray._core.arrays import ArrayLike, namespace
+from jaxarray._core.platform import to_device
 from jaxarray._core.sizes import check_count, check_total
-from jaxarray.tapers._design import to_device
 
 
 def uniform(n: int) -> jax.Array:
@@ -34,4 +33,4 @@ def separable(along_x: ArrayLike, along_y: ArrayLike) -> jax.Array:
     xp = namespace(along_x, along_y)
     along_x, along_y = (xp.broadcast_to(part, (*batch, part.shape[-1])) for part in (along_x, along_y))
     product = (along_x[..., :, None] * along_y[..., None, :]).reshape(*batch, size)
-    return product if xp is jnp else to_device(product)
+    return to_device(product)

@@ -3,8 +3,8 @@
 import jax
 import numpy as np
 
+from jaxarray._core.platform import to_device
 from jaxarray._core.sizes import check_count
-from jaxarray.tapers._design import to_device
 
 
 def binomial(n: int) -> jax.Array:

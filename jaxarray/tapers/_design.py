@@ -10,6 +10,7 @@ import numpy as np
 from jaxarray._core import checks
 from jaxarray._core.arrays import Array, ArrayLike, is_traced, namespace, real_dtype
 from jaxarray._core.elementary import phasor
+from jaxarray._core.platform import to_device
 from jaxarray.errors import InputError
 
 # Rounding the weights to float64 raises sidelobes to about this level.
@@ -26,6 +27,11 @@ def check_level(sidelobe_db: ArrayLike) -> Array:
             f"such as 30 or -30, not {given:g}"
         )
     return abs(given)
+
+
+def concrete_level(sidelobe_db: ArrayLike) -> float:
+    """As ``check_level``, where the level cannot be traced."""
+    return float(check_level(checks.untraced("sidelobe_db", sidelobe_db)))
 
 
 def check_sampling(sampling: str, *others: str) -> str:
@@ -53,11 +59,6 @@ def taylor_a(level: Array) -> Array:
     xp = namespace(level)
     log_ratio = level * (math.log(10) / 20)
     return (log_ratio + xp.log1p(xp.sqrt(-xp.expm1(-2 * log_ratio)))) / math.pi
-
-
-def to_device(values: np.ndarray) -> jax.Array:
-    """Host values as a JAX array in the current precision, without compiling anything."""
-    return jax.device_put(values.astype(jax.dtypes.canonicalize_dtype(values.dtype), copy=False))
 
 
 def in_float64(formula: Callable[..., Array], level: Array, *counts: Array) -> jax.Array:

@@ -3,9 +3,9 @@
 import jax
 import numpy as np
 
+from jaxarray._core.platform import to_device
 from jaxarray._core.sizes import check_count
 from jaxarray.errors import InputError
-from jaxarray.tapers._design import to_device
 
 
 def cell_centres(n: int) -> np.ndarray:

@@ -2,14 +2,19 @@
 
 import functools
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
+from jaxarray._core import search
+from jaxarray._core.decibels import amplitude_to_db
+from jaxarray._core.quadrature import gauss_legendre
+from jaxarray._core.report import Row
 from jaxarray.tapers._bayliss.circular import circular_coefficients, natural_zeros
 from jaxarray.tapers._bayliss.line import check_design, least_nbar, line_coefficients
 from jaxarray.tapers._bayliss.model import model, moved_zeros
-from jaxarray.tapers._source import Curve, Source, concrete, figure_rows
+from jaxarray.tapers._design import concrete_level
+from jaxarray.tapers._source import Curve, Source, figure_rows
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,27 +31,22 @@ class DifferenceSource(Source):
         nbar, a, model_zeros, model_peak: Bayliss's n̄, A, z₁..z₄ and u₀, before dilation; else ``None``.
     """
 
+    _FIGURES = (*Source._FIGURES, "peak", "slope", "relative_slope")
+
     name: str
     circular: bool
     first_null: float
-    _taper: Curve = field(repr=False)
-    _pattern: Curve = field(repr=False)
+    _taper: Curve
+    _pattern: Curve
     nbar: int | None = None
     a: float | None = None
     model_zeros: tuple[float, ...] | None = None
     model_peak: float | None = None
 
-    def _top(self, low: float, high: float) -> float:
-        for _ in range(8):
-            u = np.linspace(low, high, 33)
-            best = int(np.argmax(np.abs(self._pattern(u))))
-            low, high = u[max(best - 1, 0)], u[min(best + 1, 32)]
-        return float(u[best])
-
     @functools.cached_property
     def peak(self) -> float:
         """The u of the peak; its twin is at −u."""
-        return self._top(0, self.first_null)
+        return self._highest(0, self.first_null)[0]
 
     @property
     def efficiency(self) -> float:
@@ -62,19 +62,15 @@ class DifferenceSource(Source):
     @functools.cached_property
     def sidelobe_db(self) -> float:
         """The highest sidelobe relative to the peaks."""
-        u = self.first_null + np.arange(0, (self.nbar or 0) + 4, 1 / 64)
-        best = u[np.argmax(np.abs(self._pattern(u)))]
-        return 10 * math.log10(
-            self.pattern(self._top(best - 1 / 64, best + 1 / 64)) ** 2 / 2 / self.efficiency
-        )
+        highest = self._highest_between(self.first_null, self.first_null + (self.nbar or 0) + 4)
+        return amplitude_to_db(highest / float(self.pattern(self.peak)), None)
 
     @functools.cached_property
     def beam_efficiency(self) -> float:
         """The share of the power that is in the twin lobes."""
-        nodes, weights = np.polynomial.legendre.leggauss(64)
-        u = self.first_null * (nodes + 1) / 2
+        u, weights = gauss_legendre(64, 0, self.first_null)
         power = self._pattern(u) ** 2 * (np.pi**2 / 8 * u if self.circular else 1)
-        return min(float(power @ weights * self.first_null / 2), 1.0)
+        return min(float(power @ weights), 1.0)
 
     @functools.cached_property
     def slope(self) -> float:
@@ -91,7 +87,7 @@ class DifferenceSource(Source):
         return [
             ("Distribution", self.name),
             ("Twin peaks", f"u = ±{self.peak:.5f}"),
-            ("Half-power width of each", f"{self.beamwidth:.5f} in u"),
+            Row("Half-power width of each", self.beamwidth, "in u", ".5f"),
             *figure_rows(self.sidelobe_db, self.efficiency, self.beam_efficiency),
             ("Slope", f"{self.slope:.5f}, {100 * self.relative_slope:.2f} % of the largest"),
         ]
@@ -118,13 +114,12 @@ def max_slope_difference_source() -> DifferenceSource:
     >>> round(max_slope_difference_source().slope, 4)
     0.8165
     """
-    from scipy.optimize import brentq
     from scipy.special import spherical_jn
 
     def pattern(u: np.ndarray) -> np.ndarray:
         return math.sqrt(6) * np.sign(u) * spherical_jn(1, np.pi * np.abs(u))
 
-    null = brentq(pattern, 1, 2)
+    null = float(search.roots(pattern, 1, 2))
     return DifferenceSource("maximum-slope difference", False, null, lambda p: math.sqrt(1.5) * p, pattern)
 
 
@@ -157,7 +152,7 @@ def _circular_curves(values: np.ndarray, nbar: int) -> tuple[np.ndarray, Curve, 
 
 
 def _bayliss(sidelobe_db: float, nbar: int | None, parameters: str, *, circular: bool) -> DifferenceSource:
-    level, nbar = check_design(concrete("sidelobe_db", sidelobe_db), nbar, parameters)
+    level, nbar = check_design(concrete_level(sidelobe_db), nbar, parameters)
     nbar, values = nbar or least_nbar(level), model(level, parameters)
     natural, taper, pattern = (_circular_curves if circular else _line_curves)(values, nbar)
     name = f"Bayliss {'circular' if circular else 'line'}, {level:g} dB, n̄ = {nbar}"

@@ -10,11 +10,14 @@ import math
 import jax
 import numpy as np
 
-from jaxarray._core.arrays import Array, ArrayLike, is_traced, namespace
+from jaxarray._core.arrays import Array, ArrayLike, namespace
 from jaxarray.errors import InputError
 from jaxarray.geometry import AntennaArray
 from jaxarray.tapers._circular.sampling import aperture_offsets, radii
 from jaxarray.tapers._design import check_level, in_float64
+from jaxarray.tapers._levels import (
+    known_level,
+)
 
 UNIFORM_DISC_DB = 17.570149934295284  # the first sidelobe of 2J₁(x)/x
 _ORDERS = np.arange(64.0)  # enough for rounding error at the deepest level
@@ -24,8 +27,7 @@ _I0_SERIES = np.array([1 / math.factorial(k) ** 2 for k in range(len(_ORDERS))])
 def check_hansen_level(sidelobe_db: ArrayLike) -> Array:
     """The positive level. The uniform disc's may be rounded down to 17.57."""
     level = check_level(sidelobe_db)
-    known = jax.lax.stop_gradient(level) if is_traced(level) else level
-    if not is_traced(known) and float(known) < UNIFORM_DISC_DB - 0.005:
+    if (known := known_level(level)) is not None and known < UNIFORM_DISC_DB - 0.005:
         raise InputError(
             f"sidelobe_db of a Hansen taper must be at least the uniform disc's 17.57 dB, not {known:g}; "
             "taylor_circular gives higher sidelobes"

@@ -2,25 +2,30 @@
 
 import functools
 import math
-import warnings
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
-from jaxarray.errors import JaxarrayWarning
+from jaxarray._core.decibels import amplitude_to_db
+from jaxarray._core.quadrature import gauss_legendre
+from jaxarray._core.report import Row
 from jaxarray.tapers import _one_parameter
-from jaxarray.tapers._design import check_level, check_nbar, taylor_a
-from jaxarray.tapers._source import Curve, Source, concrete, figure_rows
-from jaxarray.tapers._taylor import source as _taylor_source
-from jaxarray.tapers._taylor.line import acceptable_level, source_nbar
+from jaxarray.tapers._design import check_nbar, concrete_level, taylor_a
+from jaxarray.tapers._levels import (
+    acceptable_level,
+    warn_of_miss,
+)
+from jaxarray.tapers._source import Curve, Source, figure_rows
+from jaxarray.tapers._taylor.line import source_nbar
+from jaxarray.tapers._taylor.source import coefficients, dilation, efficiency, least_nbar, taylor_zeros
 
 # Too small an n̄ moves the highest sidelobe outward, but not this far at any level.
 _LOBES_SEARCHED = 400
 
 
 def _mean(curve: Curve, end: float) -> float:
-    nodes, weights = np.polynomial.legendre.leggauss(64)
-    return float(curve(end * (nodes + 1) / 2) @ weights / 2)
+    nodes, weights = gauss_legendre(64)
+    return float(curve(end * nodes) @ weights)
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,9 +45,9 @@ class LineSource(Source):
 
     name: str
     efficiency: float
-    _nulls: np.ndarray = field(repr=False)
-    _taper: Curve = field(repr=False)
-    _pattern: Curve = field(repr=False)
+    _nulls: np.ndarray
+    _taper: Curve
+    _pattern: Curve
     nbar: int | None = None
     a: float | None = None
     sigma: float | None = None
@@ -71,13 +76,7 @@ class LineSource(Source):
     @functools.cached_property
     def sidelobe_db(self) -> float:
         """The highest sidelobe relative to the peak."""
-        centres, reach = (self._nulls[1:] + self._nulls[:-1]) / 2, np.diff(self._nulls) / 2
-        for _ in range(8):
-            u = centres[:, None] + reach[:, None] * np.linspace(-1, 1, 9)
-            heights = np.abs(self._pattern(u))
-            contending = heights.max(axis=1) >= 0.9 * heights.max()
-            centres, reach = u[np.arange(len(u)), heights.argmax(axis=1)][contending], reach[contending] / 4
-        return 20 * math.log10(heights.max())
+        return amplitude_to_db(self._highest(self._nulls[:-1], self._nulls[1:])[1], None)
 
     @functools.cached_property
     def beam_efficiency(self) -> float:
@@ -89,8 +88,8 @@ class LineSource(Source):
         parameters = {"A": self.a, "σ": self.sigma, "B": self.b}
         return [
             ("Distribution", self.name),
-            *((symbol, f"{value:.5f}") for symbol, value in parameters.items() if value is not None),
-            ("Half-power width", f"{self.beamwidth:.5f} in u"),
+            *(Row(symbol, value, "", ".5f") for symbol, value in parameters.items() if value is not None),
+            Row("Half-power width", self.beamwidth, "in u", ".5f"),
             ("First nulls", f"u = ±{self.first_null:.5f}"),
             *figure_rows(self.sidelobe_db, self.efficiency, self.beam_efficiency),
         ]
@@ -104,31 +103,27 @@ def taylor_source(sidelobe_db: float, nbar: int | None = None) -> LineSource:
     >>> round(taylor_source(30, 7).efficiency, 4)
     0.8619
     """
-    level = float(check_level(concrete("sidelobe_db", sidelobe_db)))
+    level = concrete_level(sidelobe_db)
     nbar, a = source_nbar(level) if nbar is None else check_nbar(nbar), float(taylor_a(level))
-    nulls = _taylor_source.zeros(a, nbar, max(nbar, _LOBES_SEARCHED))
+    nulls = taylor_zeros(a, nbar, max(nbar, _LOBES_SEARCHED))
     moved = nulls[: nbar - 1]
-    series = _taylor_source.coefficients(moved)
+    series = coefficients(moved)
     orders = list(enumerate(series, 1))
     source = LineSource(
         f"Taylor, {level:g} dB, n̄ = {nbar}",
-        _taylor_source.efficiency(series),
+        efficiency(series),
         nulls[:_LOBES_SEARCHED],
         lambda p: sum((2 * f * np.cos(m * np.pi * p) for m, f in orders), np.ones_like(p)),
         lambda u: sum((f * (np.sinc(u - m) + np.sinc(u + m)) for m, f in orders), np.sinc(u)),
         nbar=nbar,
         a=a,
-        sigma=float(_taylor_source.dilation(a, nbar)),
+        sigma=float(dilation(a, nbar)),
         zeros=tuple(moved.tolist()),
         coefficients=(1.0, *series.tolist()),
     )
-    if nbar < _taylor_source.least_nbar(a) and -source.sidelobe_db < acceptable_level(level):
-        warnings.warn(
-            f"a Taylor source with nbar={nbar} reaches {source.sidelobe_db:.1f} dB, not {-level:g} dB; "
-            f"use nbar={source_nbar(level)}, or leave nbar out",
-            JaxarrayWarning,
-            stacklevel=2,
-        )
+    if nbar < least_nbar(a) and -source.sidelobe_db < acceptable_level(level):
+        advice = f"use nbar={source_nbar(level)}, or leave nbar out"
+        warn_of_miss(f"a Taylor source with nbar={nbar}", -source.sidelobe_db, level, advice)
     return source
 
 
@@ -140,7 +135,7 @@ def one_parameter_source(sidelobe_db: float) -> LineSource:
     >>> round(one_parameter_source(30).b, 4), round(one_parameter_source(13.26).beamwidth, 4)
     (1.2762, 0.8859)
     """
-    level = float(_one_parameter.check_one_parameter_level(concrete("sidelobe_db", sidelobe_db)))
+    level = float(_one_parameter.check_one_parameter_level(concrete_level(sidelobe_db)))
     square = _one_parameter.pi_b_squared(level)
     b, taper = math.sqrt(square) / math.pi, functools.partial(_one_parameter.distribution, square)
     return LineSource(

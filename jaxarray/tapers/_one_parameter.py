@@ -10,12 +10,20 @@ import jax
 import numpy as np
 
 from jaxarray._core.arrays import Array, ArrayLike, is_traced, namespace
+from jaxarray._core.decibels import power_to_db
 from jaxarray._core.sizes import check_count
 from jaxarray.errors import InputError
 from jaxarray.tapers._design import check_level, check_sampling, even_taper, in_float64
+from jaxarray.tapers._levels import (
+    LONGEST_MEASURED,
+    MOST_SAMPLING_LOSS_DB,
+    known_level,
+    line_ratio_db,
+    warn_of_miss,
+)
 
 # The first sidelobe of sin x/x peaks where tan x = x.
-UNIFORM_LEVEL_DB = 10 * math.log10(1 + 4.493409457909064**2)
+UNIFORM_LEVEL_DB = power_to_db(1 + 4.493409457909064**2)
 # Enough terms and steps for float64 at the deepest level.
 _ORDERS = range(64)
 _NEWTON_STEPS = 4
@@ -68,7 +76,7 @@ def taylor_one_parameter(n: int, sidelobe_db: ArrayLike, sampling: str = "centre
 
     The weights sample g(p) = I₀(πB√(1 − p²)), Kaiser's window, where the level in decibels is
     13.26 + 20 log(sinh(πB)/(πB)). The level is that of the continuous source, which a short array only
-    approaches. The largest weight is 1.
+    approaches; missing it by over 3 dB gets a warning. The largest weight is 1.
 
     Args:
         n: the number of elements.
@@ -79,5 +87,10 @@ def taylor_one_parameter(n: int, sidelobe_db: ArrayLike, sampling: str = "centre
     >>> [round(weight, 3) for weight in taylor_one_parameter(5, 30, "edge").tolist()]
     [0.088, 0.633, 1.0, 0.633, 0.088]
     """
-    formula = functools.partial(_weights, check_count(n), check_sampling(sampling))
-    return in_float64(formula, check_one_parameter_level(sidelobe_db))
+    n, sampling, level = check_count(n), check_sampling(sampling), check_one_parameter_level(sidelobe_db)
+    if known := known_level(level):
+        reached = line_ratio_db(_weights(min(n, LONGEST_MEASURED), sampling, known))
+        if reached < known - MOST_SAMPLING_LOSS_DB:
+            advice = "a Chebyshev taper or more elements would meet the level"
+            warn_of_miss(f"a one-parameter taper of {n} elements", reached, known, advice)
+    return in_float64(functools.partial(_weights, n, sampling), level)

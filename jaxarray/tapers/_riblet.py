@@ -8,6 +8,7 @@ import numpy as np
 
 from jaxarray._core import checks
 from jaxarray._core.arrays import Array, ArrayLike, is_traced, namespace, real_dtype
+from jaxarray._core.decibels import amplitude_to_db
 from jaxarray._core.sizes import check_count
 from jaxarray.errors import InputError
 from jaxarray.tapers._chebyshev import chebyshev, chebyshev_polynomial
@@ -38,7 +39,7 @@ def _check_rounding(n: int, spacing: float, level: float) -> None:
     with np.errstate(over="ignore"):
         gap = max(_gap(degree, spacing, level, np.pi / 2), 1)
     invisible_db = 20 / math.log(10) * degree * math.acosh(2 * gap - 1)
-    most_db = 20 * math.log10(_MOST_ROUNDING / float(np.finfo(dtype).eps))
+    most_db = amplitude_to_db(_MOST_ROUNDING / float(np.finfo(dtype).eps))
     if invisible_db > most_db:
         precision = ", or turn on jax_enable_x64" if dtype == np.float32 else ""
         raise InputError(
@@ -65,9 +66,7 @@ def riblet(n: int, sidelobe_db: ArrayLike, spacing: float) -> jax.Array:
     [-0.206, 0.487, -0.907, 1.0, -0.907, 0.487, -0.206]
     """
     n, level = check_count(n), check_level(sidelobe_db)
-    if is_traced(spacing):
-        raise InputError("spacing of a Riblet taper cannot be traced; give a plain number")
-    spacing = float(checks.single("spacing", checks.positive("spacing", spacing)))
+    spacing = checks.number("spacing", spacing, checks.positive)
     if spacing >= 0.5 or n == 1:
         return chebyshev(n, level)
     if n % 2 == 0:

@@ -9,10 +9,10 @@ import jax
 import numpy as np
 
 from jaxarray._core import checks
-from jaxarray._core.arrays import ArrayLike, is_traced
+from jaxarray._core.arrays import ArrayLike
+from jaxarray._core.platform import to_device
 from jaxarray._core.sizes import check_count
 from jaxarray.errors import InputError
-from jaxarray.tapers._design import to_device
 
 # SciPy's arguments that do not shape a single symmetric window.
 _OPTIONS = {"M", "sym", "norm", "center", "Kmax", "return_ratios", "xp", "device"}
@@ -26,9 +26,7 @@ def _keywords(name: str, function: Callable[..., Any], values: tuple[ArrayLike, 
         raise InputError(f"parameters of the {name} window are: {wanted or 'none'}; {len(values)} were given")
     keywords = {}
     for parameter, value in zip(known, values, strict=False):
-        if is_traced(value):
-            raise InputError(f"{parameter.name} of the {name} window cannot be traced; give a plain number")
-        number = checks.real(parameter.name, value)
+        number = checks.concrete(parameter.name, value)
         if name != "general_cosine":
             checks.single(parameter.name, number)
         # A count, such as Taylor's nbar, must reach SciPy as an integer.

@@ -14,8 +14,8 @@ from jaxarray._core.anger import LARGEST_ARGUMENT, anger_function
 from jaxarray._core.arrays import Array, ArrayLike, is_traced
 from jaxarray._core.elementary import phasor, sinc
 from jaxarray._core.fresnel import chirp_integral
+from jaxarray._core.platform import to_device
 from jaxarray.errors import InputError
-from jaxarray.tapers._design import to_device
 
 _Formula = Callable[[Array, Array], Array]
 

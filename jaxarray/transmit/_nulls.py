@@ -6,10 +6,14 @@ from jaxarray._core import checks
 from jaxarray._core.arrays import Array, ArrayLike, is_traced, namespace
 from jaxarray._core.sizes import check_count
 from jaxarray.errors import InputError
-from jaxarray.tapers._design import check_level, check_nbar, check_sampling, taylor_a
-from jaxarray.tapers._source import concrete
-from jaxarray.tapers._taylor import source as _taylor_source
-from jaxarray.tapers._taylor.line import _sufficient_nbar
+from jaxarray.tapers._shared import (
+    check_nbar,
+    check_sampling,
+    concrete_level,
+    taylor_a,
+    taylor_nbar,
+    taylor_zeros,
+)
 from jaxarray.transmit._weights import aperture_cells
 
 
@@ -24,9 +28,9 @@ def reduced_count(n: int, sidelobe_db: float, nbar: int | None = None, sampling:
     14
     """
     n, sampling = check_count(n), check_sampling(sampling)
-    level = float(check_level(concrete("sidelobe_db", sidelobe_db)))
-    nbar = _sufficient_nbar(n, sampling, level) if nbar is None else check_nbar(nbar)
-    first_null = _taylor_source.zeros(taylor_a(level), nbar, 1)[0]
+    level = concrete_level(sidelobe_db)
+    nbar = taylor_nbar(n, sampling, level) if nbar is None else check_nbar(nbar)
+    first_null = taylor_zeros(taylor_a(level), nbar, 1)[0]
     count = math.ceil(aperture_cells(n, sampling) / first_null)
     return min(count + (n - count) % 2, n)
 

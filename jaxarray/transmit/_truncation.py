@@ -10,7 +10,7 @@ from jaxarray._core.report import Report
 from jaxarray.errors import InputError
 from jaxarray.geometry import AntennaArray, circular_mask, select
 from jaxarray.geometry._shared import check_array
-from jaxarray.tapers._design import check_sampling
+from jaxarray.tapers._shared import check_sampling
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,9 +12,10 @@ import numpy as np
 from jaxarray._core import checks
 from jaxarray._core.arrays import Array, ArrayLike, is_traced, namespace
 from jaxarray._core.elementary import phasor, power
+from jaxarray._core.platform import to_device
 from jaxarray._core.sizes import check_count
 from jaxarray.errors import InputError
-from jaxarray.tapers._design import check_sampling, to_device
+from jaxarray.tapers._shared import check_sampling
 
 
 def aperture_cells(n: int, sampling: str) -> int:

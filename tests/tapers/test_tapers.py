@@ -33,6 +33,7 @@ def test_chebyshev_agrees_with_scipy(n, level):
 
 
 @given(st.integers(1, 300), st.floats(15, 60), st.integers(13, 60))
+@pytest.mark.filterwarnings("ignore:a Taylor taper of")
 def test_taylor_agrees_with_scipy(n, level, nbar):
     expected = windows.taylor(n, nbar, level, norm=False)
     np.testing.assert_allclose(

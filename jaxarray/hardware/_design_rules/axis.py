@@ -8,7 +8,7 @@ import numpy as np
 
 from jaxarray.errors import ConvergenceError, InputError, JaxarrayWarning
 from jaxarray.tapers import LineSource, taylor_source
-from jaxarray.tapers._taylor.source import least_nbar, sampled
+from jaxarray.tapers._shared import least_nbar, sampled_taylor
 
 _SAMPLES_PER_LOBE = 64
 _MOST_COUNTS_TRIED = 2000
@@ -63,7 +63,7 @@ def _nbar(source: LineSource) -> int:
 
 
 def _edge_sampled(count: int, level: float, nbar: int) -> np.ndarray:
-    return np.asarray(sampled(count, "edge", nbar - 1, level, nbar))
+    return np.asarray(sampled_taylor(count, "edge", nbar, level, nbar))
 
 
 def visible_u(length: float, scan: float) -> float:

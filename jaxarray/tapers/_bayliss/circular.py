@@ -6,12 +6,13 @@ import jax
 import numpy as np
 
 from jaxarray._core import checks
-from jaxarray._core.arrays import Array, ArrayLike, is_traced
+from jaxarray._core.arrays import Array, ArrayLike
 from jaxarray.errors import InputError
 from jaxarray.geometry import AntennaArray
-from jaxarray.tapers._bayliss.line import check_design, least_nbar, superpose, with_nbar
+from jaxarray.tapers._bayliss.line import check_design, least_nbar, superpose
 from jaxarray.tapers._bayliss.model import model, moved_zeros, residues
 from jaxarray.tapers._circular.sampling import aperture_offsets, radii
+from jaxarray.tapers._levels import with_nbar
 
 
 @functools.cache
@@ -61,9 +62,7 @@ def bayliss_circular(
     [-1.0, -1.0, 1.0, 1.0]
     """
     level, nbar = check_design(sidelobe_db, nbar, parameters)
-    if is_traced(phi):
-        raise InputError("the phi of a Bayliss taper cannot be traced; only the level")
-    turn = np.radians(checks.single("phi", checks.real("phi", phi)))
+    turn = np.radians(checks.number("phi", phi))
     offsets = aperture_offsets(array, radius)
     p, inside = radii(offsets)
     along = offsets[:, :2] @ [np.cos(turn), np.sin(turn)]

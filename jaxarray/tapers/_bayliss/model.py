@@ -9,6 +9,7 @@ import math
 
 import numpy as np
 
+from jaxarray._core import search
 from jaxarray._core.arrays import Array, namespace
 from jaxarray.errors import ConvergenceError
 from jaxarray.tapers._design import DEEPEST_LEVEL_DB, taylor_a
@@ -41,12 +42,17 @@ def _peaks(squares: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     def tail_slope(r: np.ndarray) -> np.ndarray:
         return ((digamma(5 - r) - digamma(5 + r)) / (2 * r)).real
 
+    def parts(q: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        return np.sqrt(q - a_squared + 0j), zeros[:, None] - q[..., None]
+
+    def slope(q: np.ndarray) -> np.ndarray:
+        r, gaps = parts(q)
+        return 1 / (2 * q) + tail_slope(r) - (1 / gaps).sum(axis=-1)
+
+    # The slope is infinite at the zeros themselves.
     low, high = np.hstack([0 * a_squared, zeros]), np.hstack([zeros, a_squared + 25])
-    for _ in range(44):
-        q = (low + high) / 2
-        r, gaps = np.sqrt(q - a_squared + 0j), zeros[:, None] - q[..., None]
-        rising = 1 / (2 * q) + tail_slope(r) > (1 / gaps).sum(axis=-1)
-        low, high = np.where(rising, q, low), np.where(rising, high, q)
+    q = search.roots(slope, low + 1e-6 * (high - low), high - 1e-6 * (high - low))
+    r, gaps = parts(q)
     tail = (loggamma(5 + r) + loggamma(5 - r)).real
     heights = np.log(np.pi * np.sqrt(q)) + np.log(np.abs(gaps)).sum(axis=-1) - tail
     # A peak's own movement changes its height only to second order.

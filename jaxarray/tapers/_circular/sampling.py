@@ -3,7 +3,6 @@
 import numpy as np
 
 from jaxarray._core import checks
-from jaxarray._core.arrays import is_traced
 from jaxarray.errors import InputError
 from jaxarray.geometry import AntennaArray
 from jaxarray.geometry._shared import check_array
@@ -17,14 +16,13 @@ def aperture_offsets(array: AntennaArray, radius: float | None) -> np.ndarray:
     The default radius is that of the disc with the layout's rms radius, or the farthest element's if that
     is more. A flat layout may lie in any plane; a curved one is seen from +z.
     """
-    if is_traced(check_array(array).positions, radius):
-        raise InputError("the positions and radius of a circular taper cannot be traced; only the level")
+    checks.untraced("array.positions", check_array(array).positions)
     offsets = array._layout.offsets - array._layout.offsets.mean(axis=0)
     spreads = np.linalg.eigvalsh(offsets.T @ offsets)
     if spreads[0] > 1e-6 * spreads[-1]:
         offsets = offsets * [1, 1, 0]
     if radius is not None:
-        return offsets / checks.single("radius", checks.positive("radius", radius))
+        return offsets / checks.number("radius", radius, checks.positive)
     distances = np.linalg.norm(offsets, axis=1)
     return offsets / max(np.sqrt(2 * np.mean(distances**2)), distances.max(), 1e-300)
 

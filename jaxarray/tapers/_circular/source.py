@@ -2,22 +2,25 @@
 
 import functools
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
+from jaxarray._core.decibels import amplitude_to_db
+from jaxarray._core.quadrature import gauss_legendre
+from jaxarray._core.report import Row
 from jaxarray.tapers._bayliss.line import check_design
 from jaxarray.tapers._circular.taylor import (
     dilated_zeros,
+    disc_nbar,
     disc_pattern,
     disc_zeros,
     mode_amplitudes,
     moved_pattern,
-    sufficient_nbar,
 )
-from jaxarray.tapers._design import taylor_a
+from jaxarray.tapers._design import concrete_level, taylor_a
 from jaxarray.tapers._hansen import check_hansen_level, solve_q
-from jaxarray.tapers._source import Curve, Source, concrete, figure_rows
+from jaxarray.tapers._source import Curve, Source, figure_rows
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,8 +40,8 @@ class CircularSource(Source):
     name: str
     first_null: float
     efficiency: float
-    _taper: Curve = field(repr=False)
-    _pattern: Curve = field(repr=False)
+    _taper: Curve
+    _pattern: Curve
     h: float | None = None
     nbar: int | None = None
     a: float | None = None
@@ -54,24 +57,22 @@ class CircularSource(Source):
     @functools.cached_property
     def sidelobe_db(self) -> float:
         """The highest sidelobe relative to the peak."""
-        u = self.first_null + np.arange(0, 2 * (self.nbar or 0) + 4, 1 / 256)
-        best = u[np.argmax(np.abs(self._pattern(u)))]
-        return 20 * math.log10(np.abs(self._pattern(best + np.linspace(-1, 1, 2001) / 256)).max())
+        stop = self.first_null + 2 * (self.nbar or 0) + 4
+        return amplitude_to_db(self._highest_between(self.first_null, stop), None)
 
     @functools.cached_property
     def beam_efficiency(self) -> float:
         """The share of the power that is inside the first null."""
-        from scipy.integrate import fixed_quad
-
-        power, _ = fixed_quad(lambda u: self._pattern(u) ** 2 * u, 0, self.first_null, n=64)
+        u, weights = gauss_legendre(64, 0, self.first_null)
+        power = (self._pattern(u) ** 2 * u) @ weights
         return min(float(math.pi**2 / 2 * self.efficiency * power), 1.0)
 
     def rows(self) -> list[tuple[str, str]]:
         parameters = {"H": self.h, "A": self.a, "σ": self.sigma}
         return [
             ("Distribution", self.name),
-            *((symbol, f"{value:.5f}") for symbol, value in parameters.items() if value is not None),
-            ("Half-power width", f"{self.beamwidth:.5f} in u"),
+            *(Row(symbol, value, "", ".5f") for symbol, value in parameters.items() if value is not None),
+            Row("Half-power width", self.beamwidth, "in u", ".5f"),
             ("First null", f"u = {self.first_null:.5f}"),
             *figure_rows(self.sidelobe_db, self.efficiency, self.beam_efficiency),
         ]
@@ -87,7 +88,7 @@ def hansen_source(sidelobe_db: float) -> CircularSource:
     """
     from scipy.special import hyp0f1, i0
 
-    level = check_hansen_level(concrete("sidelobe_db", sidelobe_db))
+    level = check_hansen_level(concrete_level(sidelobe_db))
     q = float(solve_q(level))
     h, mean = 2 * math.sqrt(q) / math.pi, hyp0f1(2, q)  # ₀F₁(; 2; x²/4) = 2I₁(x)/x
 
@@ -117,8 +118,8 @@ def taylor_circular_source(sidelobe_db: float, nbar: int | None = None) -> Circu
     """
     from scipy.special import j0
 
-    level, nbar = check_design(concrete("sidelobe_db", sidelobe_db), nbar, "solved")
-    a, nbar = float(taylor_a(level)), nbar or sufficient_nbar(float(level))
+    level, nbar = check_design(concrete_level(sidelobe_db), nbar, "solved")
+    a, nbar = float(taylor_a(level)), nbar or disc_nbar(float(level))
     sigma, zeros = dilated_zeros(a, nbar, nbar)
     k, amplitudes = np.pi * disc_zeros(nbar)[:-1], mode_amplitudes(zeros)
     coefficients = amplitudes * j0(k) ** 2

@@ -1,20 +1,25 @@
 """Taylor's n̄ taper of a circular aperture (Taylor 1960), and the choice of n̄."""
 
 import functools
-import warnings
 
 import jax
 import numpy as np
 
-from jaxarray._core.arrays import Array, ArrayLike, is_traced, namespace
-from jaxarray.errors import JaxarrayWarning
+from jaxarray._core.arrays import Array, ArrayLike, namespace
+from jaxarray._core.decibels import amplitude_to_db
 from jaxarray.geometry import AntennaArray
-from jaxarray.tapers._bayliss.line import check_design, superpose, with_nbar
+from jaxarray.tapers._bayliss.line import check_design, superpose
 from jaxarray.tapers._circular.sampling import aperture_offsets, radii
 from jaxarray.tapers._design import taylor_a
+from jaxarray.tapers._levels import (
+    CLOSE_ENOUGH_DB,
+    MOST_CHOSEN_NBAR,
+    acceptable_level,
+    known_level,
+    warn_of_miss,
+    with_nbar,
+)
 from jaxarray.tapers._taylor.source import least_nbar
-
-_MOST_CHOSEN_NBAR = 320
 
 
 @functools.cache
@@ -70,13 +75,15 @@ def _reached(level: float, nbar: int) -> float:
     """How many decibels the highest sidelobe of the continuous source lies below its beam."""
     zeros = dilated_zeros(taylor_a(level), nbar, nbar)[1]
     u = np.arange(zeros[0] if nbar > 1 else disc_zeros(1)[1], 2 * nbar + 4, 1 / 64)
-    return float(-20 * np.log10(np.abs(moved_pattern(zeros, u)).max()))
+    return -amplitude_to_db(np.abs(moved_pattern(zeros, u)).max(), None)
 
 
-def sufficient_nbar(level: float) -> int:
+def disc_nbar(level: float) -> int:
     """The first n̄ from 2A² + ½ up at which the continuous source reaches the level."""
-    tried = range(least_nbar(taylor_a(level)), _MOST_CHOSEN_NBAR)
-    return next((nbar for nbar in tried if _reached(level, nbar) >= level - 0.05), _MOST_CHOSEN_NBAR)
+    tried = range(least_nbar(taylor_a(level)), MOST_CHOSEN_NBAR)
+    return next(
+        (nbar for nbar in tried if _reached(level, nbar) >= level - CLOSE_ENOUGH_DB), MOST_CHOSEN_NBAR
+    )
 
 
 def _sampled(p: np.ndarray, inside: np.ndarray, terms: int, level: Array, nbar: Array) -> Array:
@@ -114,13 +121,13 @@ def taylor_circular(
     """
     p, inside = radii(aperture_offsets(array, radius))
     level, nbar = check_design(sidelobe_db, nbar, "solved")
-    known = jax.lax.stop_gradient(level) if is_traced(level) else level
-    if nbar is not None and not is_traced(known) and nbar < least_nbar(taylor_a(goal := float(known))):
-        reached = _reached(goal, nbar)
-        if reached < goal - max(1, 0.03 * goal):
-            doubt = (
-                f"a circular Taylor taper with nbar={nbar} reaches {-reached:.1f} dB, not {-goal:g} dB; "
-                f"use nbar={sufficient_nbar(goal)}, or leave nbar out"
-            )
-            warnings.warn(doubt, JaxarrayWarning, stacklevel=2)
-    return with_nbar(functools.partial(_sampled, p, inside), level, nbar, sufficient_nbar)
+    known = known_level(level)
+    if (
+        nbar
+        and known
+        and nbar < least_nbar(taylor_a(known))
+        and _reached(known, nbar) < acceptable_level(known)
+    ):
+        advice = f"use nbar={disc_nbar(known)}, or leave nbar out"
+        warn_of_miss(f"a circular Taylor taper with nbar={nbar}", _reached(known, nbar), known, advice)
+    return with_nbar(functools.partial(_sampled, p, inside), level, nbar, disc_nbar)

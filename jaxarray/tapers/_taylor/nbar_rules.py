@@ -8,10 +8,9 @@ import numpy as np
 
 from jaxarray._core.sizes import check_count
 from jaxarray.errors import InputError
-from jaxarray.tapers._design import MOST_NBAR, check_level, most_nbar, taylor_a
+from jaxarray.tapers._design import MOST_NBAR, concrete_level, most_nbar, taylor_a
 from jaxarray.tapers._one_parameter import UNIFORM_LEVEL_DB
-from jaxarray.tapers._source import concrete
-from jaxarray.tapers._taylor.source import coefficients, efficiency, least_nbar, sampled, zeros
+from jaxarray.tapers._taylor.source import coefficients, efficiency, least_nbar, sampled_taylor, taylor_zeros
 from jaxarray.tapers._villeneuve import villeneuve_weights
 
 _SAMPLES_PER_NBAR = 256
@@ -26,12 +25,12 @@ def monotonic_nbar(sidelobe_db: float, n: int | None = None) -> int:
     >>> monotonic_nbar(40), monotonic_nbar(40, n=31)
     (11, 13)
     """
-    level = float(check_level(concrete("sidelobe_db", sidelobe_db)))
+    level = concrete_level(sidelobe_db)
     n = None if n is None else check_count(n)
 
     def monotonic(nbar: int) -> bool:
         if n is None:
-            weights = sampled(_SAMPLES_PER_NBAR * nbar + 1, "edge", nbar - 1, level, nbar)
+            weights = sampled_taylor(_SAMPLES_PER_NBAR * nbar + 1, "edge", nbar, level, nbar)
         else:
             weights = villeneuve_weights(n, nbar, level)
         return bool((np.diff(weights[len(weights) // 2 :]) <= _ROUNDING).all())
@@ -50,14 +49,14 @@ def most_efficient_nbar(sidelobe_db: float) -> int:
     >>> most_efficient_nbar(30)
     23
     """
-    level = float(check_level(concrete("sidelobe_db", sidelobe_db)))
+    level = concrete_level(sidelobe_db)
     if level <= UNIFORM_LEVEL_DB:
         return 1
     a = float(taylor_a(level))
 
     @functools.cache
     def merit(nbar: int) -> float:
-        return efficiency(coefficients(zeros(a, nbar, nbar - 1)))
+        return efficiency(coefficients(taylor_zeros(a, nbar, nbar - 1)))
 
     def falling(nbar: int) -> bool:
         return merit(nbar + 1) <= merit(nbar)

@@ -18,7 +18,7 @@ def dilation(a: Array, nbar: Array) -> Array:
     return nbar / (a * a + (nbar - 0.5) ** 2) ** 0.5
 
 
-def zeros(a: Array, nbar: Array, count: int) -> Array:
+def taylor_zeros(a: Array, nbar: Array, count: int) -> Array:
     """The pattern's first ``count`` zeros: zₙ = σ√(A² + (n − ½)²) below n̄, and n from there on."""
     xp = namespace(a, nbar)
     n = np.arange(1.0, count + 1)
@@ -42,13 +42,15 @@ def efficiency(series: np.ndarray) -> float:
     return float(1 / (1 + 2 * series @ series))
 
 
-def sampled(n: int, sampling: str, terms: int, level: Array, nbar: Array) -> Array:
-    """g(p) = 1 + 2 Σ Fₘ cos(mπp) at ``n`` elements. ``terms`` ≥ n̄ − 1 sizes the sum, so n̄ may be traced.
+def sampled_taylor(n: int, sampling: str, terms: int, level: Array, nbar: Array) -> Array:
+    """g(p) = 1 + 2 Σ Fₘ cos(mπp) at ``n`` elements. ``terms`` ≥ n̄ sizes the sum, so n̄ may be traced.
 
     Null matching samples nothing: it gives the array the source's zeros, at ψ = 2πzₙ/n.
     """
     if sampling == "null_matching":
-        return with_moved_roots(n, 2 * np.pi / n * zeros(taylor_a(level), nbar, min(terms, most_nbar(n) - 1)))
+        return with_moved_roots(
+            n, 2 * np.pi / n * taylor_zeros(taylor_a(level), nbar, min(terms, most_nbar(n)) - 1)
+        )
     xp = namespace(level, nbar)
-    series = xp.concatenate([xp.ones(1), 2 * coefficients(zeros(taylor_a(level), nbar, terms))])
+    series = xp.concatenate([xp.ones(1), 2 * coefficients(taylor_zeros(taylor_a(level), nbar, terms - 1))])
     return even_taper(sample_series(series, n, sampling))

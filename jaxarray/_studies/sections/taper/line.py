@@ -10,8 +10,7 @@ from jaxarray._core.arrays import Array, is_traced
 from jaxarray._studies.sections.taper.base import Level, LineTaper, Nbar, Source
 from jaxarray.errors import InputError
 from jaxarray.geometry import AntennaArray
-from jaxarray.tapers._bayliss import line as _bayliss
-from jaxarray.tapers._taylor import line as _taylor
+from jaxarray.tapers._shared import bayliss_nbar, taylor_nbar
 
 
 class Uniform(LineTaper):
@@ -64,7 +63,7 @@ class Taylor(LineTaper):
         return tapers.taylor(n, self.sidelobe_db, nbar=self.nbar, sampling=self.sampling)
 
     def source(self, n: int) -> Source:
-        nbar = self.nbar or _taylor._sufficient_nbar(n, self.sampling, abs(self.sidelobe_db))
+        nbar = self.nbar or taylor_nbar(n, self.sampling, abs(self.sidelobe_db))
         return tapers.taylor_source(self.sidelobe_db, nbar)
 
 
@@ -168,7 +167,7 @@ class Bayliss(DifferenceTaper):
         return tapers.bayliss(n, self.sidelobe_db, self.nbar, parameters=self.parameters)
 
     def source(self, n: int) -> Source:
-        nbar = self.nbar or _bayliss._sufficient_nbar(n, self.parameters, abs(self.sidelobe_db))
+        nbar = self.nbar or bayliss_nbar(n, self.parameters, abs(self.sidelobe_db))
         return tapers.bayliss_source(self.sidelobe_db, nbar, parameters=self.parameters)
 
 
