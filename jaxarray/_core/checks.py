@@ -94,6 +94,45 @@ def number_list(name: str, value: ArrayLike, check: _Check = real) -> np.ndarray
     return values.reshape(-1)
 
 
+def angle_pairs(name: str, value: ArrayLike) -> np.ndarray:
+    """``(K, 2)`` of θ and φ, from such pairs or from θ alone, which lies in the plane φ = 0."""
+    angles = np.atleast_1d(concrete(name, value))
+    if angles.ndim == 1:
+        return np.stack([angles, np.zeros_like(angles)], axis=1)
+    if angles.shape[1:] != (2,):
+        raise InputError(f"{name} must be a list of theta or of (theta, phi), but has shape {angles.shape}")
+    return angles
+
+
+def from_broadside(name: str, value: ArrayLike) -> Array:
+    """As ``real``, and within 90 degrees of broadside."""
+    array = real(name, value)
+    if not is_traced(array) and (np.abs(array) > 90).any():
+        worst = array.flat[np.abs(array).argmax()]
+        raise InputError(f"{name} must be from -90 to 90 degrees from broadside, not {worst:g}")
+    return array
+
+
+def theta_range(start: ArrayLike, stop: ArrayLike) -> tuple[float, float]:
+    """The two ends of a range of θ on a cut, in rising order."""
+    low, high = number("start", start, from_broadside), number("stop", stop, from_broadside)
+    if low >= high:
+        raise InputError(f"start must be below stop, but they are {low:g} and {high:g}")
+    return low, high
+
+
+def sidelobe_levels(name: str, levels_db: ArrayLike, deepest: float = 300) -> np.ndarray:
+    """A list of levels of either sign, made negative."""
+    levels = -np.abs(number_list(name, levels_db))
+    wrong = levels[(levels == 0) | (levels < -deepest)]
+    if wrong.size:
+        raise InputError(
+            f"{name} must be more than 0 and at most {deepest:g} dB from the peak, "
+            f"such as 30 or -30, not {abs(wrong[0]):g}"
+        )
+    return levels
+
+
 def count(name: str, value: object, minimum: int = 1) -> int:
     """A whole number of at least ``minimum``."""
     if isinstance(value, np.ndarray | jax.Array) and not is_traced(value) and value.ndim == 0:

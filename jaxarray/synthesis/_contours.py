@@ -71,27 +71,13 @@ class _Tabulated(Contour):
         return np.asarray(np.interp(theta, self.angles, self.levels_db))
 
 
-def _angle(name: str, value: float) -> float:
-    angle = float(checks.single(name, checks.real(name, value)))
-    if abs(angle) > 90:
-        raise InputError(f"{name} is {angle:g}; give degrees from broadside, between -90 and 90")
-    return angle
-
-
-def _range(start: float, stop: float) -> tuple[float, float]:
-    start, stop = _angle("start", start), _angle("stop", stop)
-    if start >= stop:
-        raise InputError(f"start must be below stop, but they are {start:g} and {stop:g}")
-    return start, stop
-
-
 def flat_top(start: float, stop: float) -> Contour:
     """A constant level from θ = ``start`` to ``stop`` degrees.
 
     >>> flat_top(-20, 20).amplitude([0, 20, 30]).tolist()
     [1.0, 1.0, 0.0]
     """
-    return _FlatTop(*_range(start, stop))
+    return _FlatTop(*checks.theta_range(start, stop))
 
 
 def cosecant_squared(
@@ -105,8 +91,8 @@ def cosecant_squared(
     >>> print(cosecant_squared(30, 90).level_db(90).round(2))
     -6.02
     """
-    start, stop = _range(start, stop)
-    horizon = _angle("horizon", horizon)
+    start, stop = checks.theta_range(start, stop)
+    horizon = checks.number("horizon", horizon, checks.from_broadside)
     if start <= horizon <= stop:
         raise InputError(
             f"the cosecant is infinite at the horizon, {horizon:g}, which lies in the range {start:g} to "
@@ -134,5 +120,8 @@ def tabulated_contour(angles: ArrayLike, levels_db: ArrayLike) -> Contour:
         raise InputError(f"angles must rise, but {angles[falls[0] + 1]:g} follows {angles[falls[0]]:g}")
     if np.ptp(levels) > 200:
         raise InputError(f"levels_db span {np.ptp(levels):g} dB; keep them within 200")
-    start, stop = _angle("angles[0]", angles[0]), _angle("angles[-1]", angles[-1])
+    start, stop = (
+        checks.number("angles[0]", angles[0], checks.from_broadside),
+        checks.number("angles[-1]", angles[-1], checks.from_broadside),
+    )
     return _Tabulated(start, stop, tuple(angles.tolist()), tuple((levels - levels.max()).tolist()))

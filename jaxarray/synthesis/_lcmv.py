@@ -10,8 +10,9 @@ from jaxarray._core.grids import unit_vectors
 from jaxarray._core.report import Report
 from jaxarray.errors import ConvergenceError, InputError
 from jaxarray.geometry import AntennaArray
-from jaxarray.synthesis._null_steering import angle_pairs, one_each
-from jaxarray.synthesis._resistance import host_array, host_number, phase_rows
+from jaxarray.geometry._shared import check_array
+from jaxarray.synthesis._null_steering import one_each
+from jaxarray.synthesis._resistance import phase_rows
 
 _STRONGEST_DB = 200
 _FLOOR = 1e-30
@@ -102,10 +103,15 @@ def lcmv(
     >>> round(float(result.weights.sum().real), 6)
     1.0
     """
-    positions = host_array(array).positions / host_number("wavelength", wavelength, positive=True)
-    sources, looks = angle_pairs("interferers", interferers), angle_pairs("directions", directions)
+    positions = checks.untraced("array", check_array(array)).positions / checks.number(
+        "wavelength", wavelength, checks.positive
+    )
+    sources, looks = (
+        checks.angle_pairs("interferers", interferers),
+        checks.angle_pairs("directions", directions),
+    )
     levels = one_each("inr_db", checks.real("inr_db", inr_db), len(sources), "interferer")
-    snr_db = host_number("snr_db", snr_db)
+    snr_db = checks.number("snr_db", snr_db)
     if (levels > _STRONGEST_DB).any():
         raise InputError(f"inr_db must be at most {_STRONGEST_DB}, not {levels.max():g}; it is in decibels")
     if not len(looks):
@@ -157,5 +163,5 @@ def mvdr(
     >>> round(mvdr(linear(10), [], 30).sinr_db, 6)
     10.0
     """
-    look = [(host_number("theta", theta), host_number("phi", phi))]
+    look = [(checks.number("theta", theta), checks.number("phi", phi))]
     return lcmv(array, interferers, inr_db, look, snr_db=snr_db, wavelength=wavelength)

@@ -11,23 +11,12 @@ from jaxarray._core.arrays import Array, ArrayLike, is_traced
 from jaxarray._core.grids import tangent_vectors, unit_vectors
 from jaxarray.errors import InputError, JaxarrayWarning
 from jaxarray.geometry import AntennaArray
-from jaxarray.synthesis._resistance import host_array, host_number, phase_rows
+from jaxarray.geometry._shared import check_array
+from jaxarray.synthesis._resistance import phase_rows
 
 _RANK_TOLERANCE = 1e-12
 _HIGHEST_ORDER = 8
 _MOST_ENTRIES = 2**25
-
-
-def angle_pairs(name: str, value: ArrayLike) -> np.ndarray:
-    """``(K, 2)`` of θ and φ, from such pairs or from θ alone, which lies in the plane φ = 0."""
-    if is_traced(value):
-        raise InputError(f"{name} are traced, but this design runs on the host; give concrete angles")
-    angles = np.atleast_1d(checks.real(name, value))
-    if angles.ndim == 1:
-        return np.stack([angles, np.zeros_like(angles)], axis=1)
-    if angles.shape[1:] != (2,):
-        raise InputError(f"{name} must be a list of theta or of (theta, phi), but has shape {angles.shape}")
-    return angles
 
 
 def one_each(name: str, values: np.ndarray, count: int, noun: str) -> np.ndarray:
@@ -135,13 +124,13 @@ def steer_nulls(
     >>> bool(abs(np.exp(1j * np.pi * np.arange(8) * np.sin(np.radians(20))) @ weights) < 1e-12)
     True
     """
-    weights = checks.radiating(checks.weights(weights, host_array(array).size))
-    angles = angle_pairs("nulls", nulls)
+    weights = checks.radiating(checks.weights(weights, checks.untraced("array", check_array(array)).size))
+    angles = checks.angle_pairs("nulls", nulls)
     orders = one_each("order", checks.non_negative("order", order), len(angles), "null")
     widths = one_each("width", checks.non_negative("width", width), len(angles), "null")
-    depth = abs(host_number("depth_db", depth_db))
+    depth = abs(checks.number("depth_db", depth_db))
     wavelengths = [
-        host_number("wavelength", each) for each in checks.positive("wavelength", wavelength).ravel()
+        checks.number("wavelength", each) for each in checks.positive("wavelength", wavelength).ravel()
     ]
     if not wavelengths:
         raise InputError("wavelength is empty; give at least one")

@@ -6,15 +6,13 @@ from dataclasses import dataclass
 import jax
 import numpy as np
 
-from jaxarray._core import checks, progress
-from jaxarray._core.arrays import ArrayLike, is_traced
+from jaxarray._core import progress
 from jaxarray._core.grids import unit_vectors
 from jaxarray._response.power.mutual import Kernel
 from jaxarray._response.power.plan import _kernel
 from jaxarray._response.power.quadrature import rule_degree, sphere_rule
 from jaxarray.errors import InputError
 from jaxarray.geometry import AntennaArray
-from jaxarray.geometry._shared import check_array
 
 MOST_ELEMENTS = 5000
 # Directions times pairs. Below the first, quadrature ends before a kernel has compiled.
@@ -35,20 +33,6 @@ class Resistance:
     matrix: np.ndarray
     own: float
     error: float
-
-
-def host_number(name: str, value: ArrayLike, *, positive: bool = False) -> float:
-    """One concrete number."""
-    if is_traced(value):
-        raise InputError(f"{name} is traced, but this design runs on the host; call it outside jit and grad")
-    return float(checks.single(name, (checks.positive if positive else checks.real)(name, value)))
-
-
-def host_array(array: AntennaArray) -> AntennaArray:
-    """An array with nothing traced in it."""
-    if is_traced(check_array(array)):
-        raise InputError("array is traced, but this design runs on the host; call it outside jit and grad")
-    return array
 
 
 def phase_rows(positions: np.ndarray, directions: np.ndarray) -> np.ndarray:

@@ -3,24 +3,10 @@
 import numpy as np
 
 from jaxarray._core import checks
-from jaxarray._core.arrays import ArrayLike, is_traced
+from jaxarray._core.arrays import ArrayLike
 from jaxarray.errors import InputError
 
 _ROUNDING = 1e-12
-
-
-def host_list(name: str, value: ArrayLike) -> np.ndarray:
-    """One real number or a list of them, perhaps empty, as a vector on the host."""
-    _refuse_traced(name, value)
-    values = np.asarray(checks.real(name, value))
-    if values.ndim > 1:
-        raise InputError(f"{name} must be a flat list of numbers, but has shape {values.shape}")
-    return values.reshape(-1)
-
-
-def _refuse_traced(name: str, value: ArrayLike) -> None:
-    if is_traced(value):
-        raise InputError(f"{name} cannot be traced; synthesise outside jit, grad and vmap")
 
 
 def weights_to_roots(weights: ArrayLike) -> np.ndarray:
@@ -33,11 +19,8 @@ def weights_to_roots(weights: ArrayLike) -> np.ndarray:
     >>> np.angle(weights_to_roots([1, 1, 1]), deg=True).round().tolist()
     [-120.0, 120.0]
     """
-    _refuse_traced("weights", weights)
-    values = np.asarray(checks.radiating(checks.weights(weights)))
-    if values.ndim != 1:
-        raise InputError(f"weights must be those of one line, of shape (N,), not {values.shape}")
-    roots = np.roots(values[::-1].astype(np.result_type(values, np.float64))).astype(complex)
+    values = checks.one_set(weights)
+    roots = np.roots(values[::-1]).astype(complex)
     roots = roots[np.argsort(np.angle(roots), kind="stable")]
     return np.append(roots, np.full(len(values) - 1 - len(roots), np.inf))
 
@@ -51,7 +34,7 @@ def roots_to_weights(roots: ArrayLike) -> np.ndarray:
     >>> roots_to_weights([-1, -1]).round(6).tolist()
     [0.5, 1.0, 0.5]
     """
-    _refuse_traced("roots", roots)
+    checks.untraced("roots", roots)
     try:
         values = np.asarray(roots, dtype=complex)
     except (TypeError, ValueError):

@@ -9,7 +9,7 @@ from jaxarray._core import checks
 from jaxarray._core.arrays import ArrayLike
 from jaxarray._core.report import Report
 from jaxarray.errors import InputError, JaxarrayWarning
-from jaxarray.synthesis._roots import host_list, phased, roots_to_weights, weights_to_roots
+from jaxarray.synthesis._roots import phased, roots_to_weights, weights_to_roots
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,14 +34,6 @@ class SchelkunoffArray(Report):
         nulls = zip(self.nulls, self.orders, self.depths_db, strict=True)
         lines = [(f"Null at {at:g}°", f"order {order}, {depth:.0f} dB") for at, order, depth in nulls]
         return [("Elements", str(len(self.weights))), *lines]
-
-
-def _angles(name: str, value: ArrayLike) -> np.ndarray:
-    angles = host_list(name, value)
-    if (np.abs(angles) > 90).any():
-        worst = angles[np.abs(angles).argmax()]
-        raise InputError(f"{name} must be from -90 to 90 degrees from broadside, not {worst:g}")
-    return angles
 
 
 def _nearest_with_roots(weights: np.ndarray, roots: np.ndarray) -> np.ndarray:
@@ -74,18 +66,15 @@ def schelkunoff(
     >>> schelkunoff(3, [-90, 90]).weights.round(6).tolist()
     [0.5, 1.0, 0.5]
     """
-    n, angles = checks.count("n", n, 2), _angles("nulls", nulls)
+    n, angles = checks.count("n", n, 2), checks.number_list("nulls", nulls, checks.from_broadside)
     if len(angles) >= n:
         raise InputError(
             f"{n} elements give at most {n - 1} nulls, not {len(angles)}; "
             f"drop some or use {len(angles) + 1} elements"
         )
-    turn = 2 * np.pi * float(checks.single("spacing", checks.positive("spacing", spacing)))
-    checks.single("theta", checks.real("theta", theta))
-    beam = turn * np.sin(np.radians(_angles("theta", theta)[0]))
-    start = np.ones(n) if taper is None else np.asarray(checks.weights(taper, n, name="taper"))
-    if checks.radiating(start, name="taper").ndim != 1:
-        raise InputError(f"taper must have shape ({n},), not {start.shape}")
+    turn = 2 * np.pi * checks.number("spacing", spacing, checks.positive)
+    beam = turn * np.sin(np.radians(checks.number("theta", theta, checks.from_broadside)))
+    start = np.ones(n) if taper is None else checks.one_set(taper, n, name="taper")
     roots = np.exp(1j * turn * np.sin(np.radians(angles)))
     if len(roots) == n - 1:
         weights = roots_to_weights(roots)

@@ -16,7 +16,7 @@ _SAMPLES_PER_LOBE = 128
 def checked_line(n: int, contour: Contour, spacing: float, minimum: int = 2) -> tuple[int, float]:
     """The count and the spacing, if such a line can tell the directions of the contour apart."""
     n = checks.count("n", n, minimum)
-    spacing = float(checks.single("spacing", checks.positive("spacing", spacing)))
+    spacing = checks.number("spacing", spacing, checks.positive)
     if not isinstance(contour, Contour):
         raise InputError(
             f"contour must come from flat_top, cosecant_squared or tabulated_contour, not be {contour!r}"

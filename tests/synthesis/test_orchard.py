@@ -140,7 +140,7 @@ def test_impossible_requests_say_by_how_much(contour, message):
     [
         ({"ripple_db": 0}, "above zero"),
         ({"sidelobe_db": [30, 20]}, "left_db and right_db"),
-        ({"sidelobe_db": 0}, "levels from above 0"),
+        ({"sidelobe_db": 0}, "more than 0 and at most 100"),
         ({"left_db": [30] * 15}, "at most 14"),
         ({"filled_nulls": 14}, "at most 13"),
         ({"select": "phase"}, "phase_spread"),

@@ -54,7 +54,7 @@ def test_fourier_cosecant_against_quadrature():
     ("call", "message"),
     [
         (lambda: synthesis.flat_top(10, 10), "start must be below stop"),
-        (lambda: synthesis.flat_top(0, 100), "between -90 and 90"),
+        (lambda: synthesis.flat_top(0, 100), "from -90 to 90"),
         (lambda: synthesis.cosecant_squared(0, 40), "infinite at the horizon"),
         (lambda: synthesis.cosecant_squared(5, 90, cosine_factor=True), "below 90"),
         (lambda: synthesis.tabulated_contour([0, 9, 5], [0, 0, 0]), "5 follows 9"),

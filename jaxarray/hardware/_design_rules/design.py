@@ -20,11 +20,10 @@ from jaxarray.hardware._design_rules.axis import AxisDesign, design_axis
 from jaxarray.hardware._design_rules.result import TaylorDesign
 from jaxarray.hardware._quantization.quantizers import quantize_amplitude, quantize_phase
 from jaxarray.hardware._state_search.samples import true_peaks
-from jaxarray.synthesis._resistance import host_number
 
 
 def _within(name: str, value: ArrayLike, low: float, high: float) -> float:
-    number = host_number(name, value)
+    number = checks.number(name, value)
     if not low <= number <= high:
         raise InputError(f"{name} must be from {low:g} to {high:g}, not {number:g}")
     return number
@@ -45,7 +44,7 @@ def _axis(
     allowed_db: float, scan: float, beamwidth: float, sidelobe_db: float, nbar: int | None, count: int | str
 ) -> AxisDesign:
     width = _within("beamwidth", checks.positive("beamwidth", beamwidth), 0, 180)
-    level = _within("the size of sidelobe_db", abs(host_number("sidelobe_db", sidelobe_db)), 13, 120)
+    level = _within("the size of sidelobe_db", abs(checks.number("sidelobe_db", sidelobe_db)), 13, 120)
     if isinstance(count, str):
         count = checks.choice("count", count, ("measured", "rule"))
     else:
@@ -121,7 +120,7 @@ def design_taylor(
     aliasing_db = _within("aliasing_rise_db", aliasing_rise_db, 1e-3, 40)
     quantization_db = _within("quantization_rise_db", quantization_rise_db, 1e-3, 40)
     spread_db, scan = _within("gain_spread_db", gain_spread_db, 0, 100), _within("max_scan", max_scan, 0, 90)
-    wavelength = host_number("wavelength", wavelength, positive=True)
+    wavelength = checks.number("wavelength", wavelength, checks.positive)
     trials, seed = checks.count("trials", trials, 0), checks.count("seed", seed, 0)
     if error_floor_db is None:
         error_floor_db = 20 * math.log10(math.tanh(quantization_db * math.log(10) / 20))
@@ -137,7 +136,7 @@ def design_taylor(
     weights = functools.reduce(np.kron, [axis.weights for axis in axes])
     range_db = sum(axis.taper_range_db for axis in axes) + spread_db
     if attenuator_range_db is not None:
-        range_db = host_number("attenuator_range_db", attenuator_range_db, positive=True)
+        range_db = checks.number("attenuator_range_db", attenuator_range_db, checks.positive)
     lowest_db = min(axis.sidelobe_db for axis in axes)
     rms_error = 10 ** ((floor_db + lowest_db) / 20) * float(weights.sum() / np.linalg.norm(weights))
     alpha = 20 * math.sqrt(3) / math.log(10) * rms_error

@@ -18,8 +18,6 @@ from jaxarray.geometry import AntennaArray
 from jaxarray.hardware._quantization.quantizers import check_bits, quantize_amplitude, quantize_phase
 from jaxarray.hardware._state_search.samples import TruePeaks, beyond_nulls, sidelobe_samples, true_peaks
 from jaxarray.hardware._state_search.tabu import Settings, Tabu, Terms
-from jaxarray.synthesis._null_steering import angle_pairs
-from jaxarray.synthesis._resistance import host_number
 
 _ROUNDS = 4
 
@@ -105,7 +103,7 @@ def _rounded(
         states[0] = np.rint(turns * phase_states) % phase_states * on
     if attenuator_bits is not None:
         attenuator_states = 2 ** check_bits("attenuator_bits", attenuator_bits)
-        step_db = host_number("attenuator_range_db", range_db, positive=True) / (attenuator_states - 1)
+        step_db = checks.number("attenuator_range_db", range_db, checks.positive) / (attenuator_states - 1)
         nearest = quantize_amplitude(magnitude, attenuator_bits, range_db, insertion_gain_db=gain)
         magnitude = magnitude.max() * 10 ** (gain / 20) * on
         states[1, on] = np.rint(20 * np.log10(magnitude[on] / nearest[on]) / step_db)
@@ -168,13 +166,13 @@ def search_states(
     settings, start = _rounded(
         given, phase_bits, attenuator_bits, attenuator_range_db, insertion_phase, insertion_gain_db
     )
-    towards = unit_vectors(*angle_pairs("nulls", [] if nulls is None else nulls).T)
+    towards = unit_vectors(*checks.angle_pairs("nulls", [] if nulls is None else nulls).T)
     if not ideal.visible(towards).all():
         raise InputError("nulls has a direction behind a half-space pattern; give a theta of at most 90")
-    margin_db = abs(host_number("null_margin_db", null_margin_db))
+    margin_db = abs(checks.number("null_margin_db", null_margin_db))
     if margin_db > 150:
         raise InputError(f"null_margin_db must be at most 150 in size, not {null_margin_db:g}")
-    kept = 10 ** (-host_number("max_loss_db", checks.non_negative("max_loss_db", max_loss_db)) / 10)
+    kept = 10 ** (-checks.number("max_loss_db", checks.non_negative("max_loss_db", max_loss_db)) / 10)
     steps, rng = checks.count("steps", steps), np.random.default_rng(checks.count("seed", seed, 0))
 
     aim = true_peaks(ideal, check_near(ideal, near), None)

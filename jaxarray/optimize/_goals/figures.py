@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import jax.numpy as jnp
 
+from jaxarray._core import checks
 from jaxarray._core.arrays import Array, namespace
 from jaxarray._core.elementary import phasor, power
 from jaxarray.analysis import _directivity
@@ -14,7 +15,6 @@ from jaxarray.errors import InputError
 from jaxarray.geometry import AntennaArray
 from jaxarray.optimize._loss import decibels
 from jaxarray.optimize._parts import Figure, Goal, Scan
-from jaxarray.synthesis._resistance import host_number
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ def directivity(at_least_dbi: float | None = None, *, half_space: bool = False) 
 
     >>> highest, enough = directivity(), directivity(11.5)
     """
-    limit = None if at_least_dbi is None else host_number("at_least_dbi", at_least_dbi)
+    limit = None if at_least_dbi is None else checks.number("at_least_dbi", at_least_dbi)
     return Goal((Figure("Directivity", _Directivity(bool(half_space)), upper=False, limit_db=limit),))
 
 
@@ -66,7 +66,7 @@ def efficiency(at_least: float | None = None) -> Goal:
     """
     limit = None
     if at_least is not None:
-        ratio = host_number("at_least", at_least)
+        ratio = checks.number("at_least", at_least)
         if not 0 < ratio <= 1:
             raise InputError(f"at_least must be a ratio above 0 and at most 1, such as 0.9, not {ratio:g}")
         limit = 10 * math.log10(ratio)
@@ -101,13 +101,13 @@ def custom_goal(
         raise InputError(
             f"function must be a plain function of (array, weights, scan), not {reprlib.repr(function)}"
         )
-    figure, weight = _Custom(function), host_number("weight", weight, positive=True)
+    figure, weight = _Custom(function), checks.number("weight", weight, checks.positive)
     if at_most is None and at_least is None:
         return Goal((Figure(name, figure, upper=not maximize, weight=weight),))
     if maximize or weight != 1:
         raise InputError("maximize and weight are for an objective; drop them, or drop at_most and at_least")
-    most = math.inf if at_most is None else host_number("at_most", at_most)
-    least = -math.inf if at_least is None else host_number("at_least", at_least)
+    most = math.inf if at_most is None else checks.number("at_most", at_most)
+    least = -math.inf if at_least is None else checks.number("at_least", at_least)
     if least > most:
         raise InputError(f"at_least must not exceed at_most, but they are {least:g} and {most:g}")
     limits = ((True, most), (False, least))

@@ -22,7 +22,6 @@ from jaxarray.hardware import Tolerances
 from jaxarray.optimize._loss import decibels
 from jaxarray.optimize._parts import Goal, Limit, Region, Scan
 from jaxarray.optimize._regions.shapes import mainlobe
-from jaxarray.synthesis._resistance import host_number
 
 _QUANTILE_DEGREE = 24
 _PERCENTILES = (1.0, 99.9999)
@@ -158,11 +157,11 @@ def expected_sidelobes(
     check_tolerances(tolerances)
     name, probability = "Expected sidelobe", None
     if percentile is not None:
-        percentile = host_number("percentile", percentile)
+        percentile = checks.number("percentile", percentile)
         if not _PERCENTILES[0] <= percentile <= _PERCENTILES[1]:
             raise InputError(f"percentile must be from 1 to 99.9999 per cent, such as 90, not {percentile:g}")
         name, probability = f"Sidelobe at percentile {percentile:g}", percentile / 100
-    shortest = None if wavelength is None else host_number("wavelength", wavelength, positive=True)
+    shortest = None if wavelength is None else checks.number("wavelength", wavelength, checks.positive)
     path = math.tau * float(np.max(tolerances.position_rms)) / (shortest or 1)
     phase_variance = float(tolerances.phase_variance) + path**2
     if phase_variance > math.pi**2:

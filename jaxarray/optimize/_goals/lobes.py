@@ -6,17 +6,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from jaxarray._core import checks
 from jaxarray._core.arrays import ArrayLike
 from jaxarray._core.sphere import across, on_circle, principal_axes
 from jaxarray.errors import InputError
 from jaxarray.geometry import AntennaArray
+from jaxarray.geometry._shared import check_array
 from jaxarray.optimize._goals.sidelobes import level_below
 from jaxarray.optimize._parts import Goal, Limit, Region, Scan
 from jaxarray.optimize._regions.shapes import circle
 from jaxarray.synthesis import elliott
-from jaxarray.synthesis._elliott.goals import goal_levels
-from jaxarray.synthesis._resistance import host_array
-from jaxarray.synthesis._roots import host_list
 
 _ON_STEP = 1e-9
 
@@ -65,7 +64,7 @@ class _Steps(Region):
 
 
 def _axis_of(array: AntennaArray) -> np.ndarray:
-    extents, axes = principal_axes(np.asarray(host_array(array).positions))
+    extents, axes = principal_axes(np.asarray(checks.untraced("array", check_array(array)).positions))
     if array.size < 3 or not extents[1] < 1e-6 * extents[0]:
         raise InputError(
             "array must be a line of three or more elements for its lobes to be counted; "
@@ -93,7 +92,7 @@ def _classical(array: AntennaArray, left: np.ndarray, right: np.ndarray, rest: f
 
 
 def _sines(side: str, edges: ArrayLike, lobes: int) -> np.ndarray:
-    degrees = np.abs(host_list(f"{side} edges", edges))
+    degrees = np.abs(checks.number_list(f"{side} edges", edges))
     if len(degrees) != lobes + 1 or (np.diff(degrees, prepend=0) <= 0).any() or degrees[-1] > 90:
         raise InputError(
             f"the {side} edges must be {lobes + 1} angles that rise from the beam to at most 90 degrees, "
@@ -138,8 +137,8 @@ def lobe_heights(
     >>> quiet_on_the_right = lobe_heights(linear(16), right_db=[30, 30, 30], sidelobe_db=20)
     """
     heights = (
-        goal_levels("left_db", left_db),
-        goal_levels("right_db", right_db),
+        checks.sidelobe_levels("left_db", left_db),
+        checks.sidelobe_levels("right_db", right_db),
         level_below("sidelobe_db", sidelobe_db),
     )
     steps = _classical(array, *heights) if edges is None else _given(array, *heights, edges)

@@ -15,7 +15,6 @@ from jaxarray.optimize._parts import Goal, Limit, Region, Scan
 from jaxarray.optimize._regions.grown import Grown
 from jaxarray.optimize._regions.shapes import check_region, interval
 from jaxarray.synthesis import Contour
-from jaxarray.synthesis._resistance import host_number
 
 
 @dataclass(frozen=True)
@@ -47,7 +46,7 @@ def _shaped(
 ) -> Goal:
     """The band about ``level(0)`` in ``region``, and the sidelobes outside ``widened``."""
     is_free = ripple_db is None
-    ripple = 0.0 if ripple_db is None else host_number("ripple_db", ripple_db, positive=True)
+    ripple = 0.0 if ripple_db is None else checks.number("ripple_db", ripple_db, checks.positive)
     parts = [
         Limit("Ripple crest", region, level(ripple), minimize=is_free, floating=True),
         Limit("Ripple trough", region, level(-ripple), upper=False, minimize=is_free, floating=True),

@@ -13,8 +13,6 @@ from jaxarray._core.grids import angles_of
 from jaxarray.errors import InputError, JaxarrayWarning
 from jaxarray.optimize._parts import Goal, Limit, Region, Scan
 from jaxarray.optimize._regions.shapes import check_region, mainlobe, points
-from jaxarray.synthesis._elliott.goals import goal_levels
-from jaxarray.synthesis._resistance import host_number
 
 Level: TypeAlias = float | Callable[[np.ndarray, np.ndarray], ArrayLike]
 
@@ -40,11 +38,11 @@ class _ByAngle:
 
 def level_below(name: str, value: float) -> float:
     """One level of either sign, made negative."""
-    return float(goal_levels(name, host_number(name, value))[0])
+    return float(checks.sidelobe_levels(name, checks.number(name, value))[0])
 
 
 def _mask(name: str, region: Region, level_db: Level, upper: bool) -> Goal:
-    level = _ByAngle(level_db) if callable(level_db) else host_number("level_db", level_db)
+    level = _ByAngle(level_db) if callable(level_db) else checks.number("level_db", level_db)
     if isinstance(level, float) and level >= _HIGHEST_LIKELY_DB:
         warnings.warn(
             f"level_db is {level:g} dB above the beam; for a level below it, give {-level:g}",
@@ -105,7 +103,7 @@ def nulls(theta: ArrayLike, phi: ArrayLike = 0, depth_db: ArrayLike = 80) -> Goa
     theta, phi, depths = (values.ravel() for values in np.broadcast_arrays(*given))
     if not depths.size:
         raise InputError("theta, phi and depth_db hold no null; give at least one")
-    levels = goal_levels("depth_db", depths)
+    levels = checks.sidelobe_levels("depth_db", depths)
     return Goal(
         tuple(
             Limit("Nulls", points(theta[levels == level], phi[levels == level]), float(level))

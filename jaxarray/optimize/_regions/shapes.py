@@ -12,8 +12,6 @@ from jaxarray._core.grids import unit_vectors
 from jaxarray._core.sphere import ZENITH, across, on_circle, on_cones
 from jaxarray.errors import InputError
 from jaxarray.optimize._parts import Region, Scan
-from jaxarray.synthesis._contours import _range
-from jaxarray.synthesis._resistance import host_number
 
 X_AXIS = np.array([1.0, 0.0, 0.0])
 
@@ -113,7 +111,7 @@ class _Points(Region):
 
 
 def _halfwidth(value: float) -> float:
-    degrees = host_number("halfwidth", value, positive=True)
+    degrees = checks.number("halfwidth", value, checks.positive)
     if degrees >= 180:
         raise InputError(f"halfwidth is in degrees from the axis and must be below 180, not {degrees:g}")
     return math.radians(degrees)
@@ -136,7 +134,7 @@ def cone(theta: float, phi: float, halfwidth: float) -> Region:
 
     >>> sidelobes_but_one = ~(mainlobe(10) | cone(40, 90, 5))
     """
-    axis = unit_vectors(np.float64(host_number("theta", theta)), np.float64(host_number("phi", phi)))
+    axis = unit_vectors(np.float64(checks.number("theta", theta)), np.float64(checks.number("phi", phi)))
     return _Zone(axis, 0, _halfwidth(halfwidth))
 
 
@@ -166,7 +164,7 @@ def interval(start: float, stop: float) -> Region:
 
     >>> both_sides = interval(-60, -40) | interval(40, 60)
     """
-    start, stop = _range(start, stop)
+    start, stop = checks.theta_range(start, stop)
     return _Zone(X_AXIS, math.radians(90 - stop), math.radians(90 - start))
 
 

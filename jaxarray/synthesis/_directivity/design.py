@@ -17,7 +17,7 @@ from jaxarray.geometry import AntennaArray
 from jaxarray.geometry._shared import check_array
 from jaxarray.synthesis._directivity.path import HEAVIEST_LOADING, LoadingPath, loading_path
 from jaxarray.synthesis._matching import matched_bandwidth
-from jaxarray.synthesis._resistance import host_number, mutual_resistance
+from jaxarray.synthesis._resistance import mutual_resistance
 
 _SLACK = 1 + 1e-9
 # 0.01 dB.
@@ -137,7 +137,9 @@ def max_directivity(
     (15.4961, 6213.24)
     """
     caps = {"max_q": max_q, "max_sensitivity": max_sensitivity}
-    checked = [None if cap is None else host_number(name, cap, positive=True) for name, cap in caps.items()]
+    checked = [
+        None if cap is None else checks.number(name, cap, checks.positive) for name, cap in caps.items()
+    ]
     path = loading_path(array, theta, phi, wavelength, half_space)
     loading, limited_by = _capped_loading(path, *checked)
     q, sensitivity = path.q(loading), path.sensitivity(loading)

@@ -7,11 +7,13 @@ from dataclasses import dataclass
 import jax
 import numpy as np
 
+from jaxarray._core import checks
 from jaxarray._core.arrays import ArrayLike
 from jaxarray._core.grids import unit_vectors
 from jaxarray.errors import InputError
 from jaxarray.geometry import AntennaArray
-from jaxarray.synthesis._resistance import host_array, host_number, mutual_resistance, phase_rows
+from jaxarray.geometry._shared import check_array
+from jaxarray.synthesis._resistance import mutual_resistance, phase_rows
 
 # An eigenvalue must stand this far above its uncertainty, which leaves the weights three digits.
 _MARGIN = 1e3
@@ -74,9 +76,9 @@ def loading_path(
     array: AntennaArray, theta: ArrayLike, phi: ArrayLike, wavelength: ArrayLike, half_space: bool
 ) -> LoadingPath:
     """The path of an array and a direction, from arguments as the user gave them."""
-    array = host_array(array)
-    theta, phi = host_number("theta", theta), host_number("phi", phi)
-    wavelength = host_number("wavelength", wavelength, positive=True)
+    array = checks.untraced("array", check_array(array))
+    theta, phi = checks.number("theta", theta), checks.number("phi", phi)
+    wavelength = checks.number("wavelength", wavelength, checks.positive)
     towards = unit_vectors(np.array(theta), np.array(phi))
     resistance = mutual_resistance(array, wavelength, half_space)
     with jax.enable_x64(True):

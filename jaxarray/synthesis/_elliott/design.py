@@ -69,7 +69,7 @@ def elliott(
     n = checks.count("n", n, 2 + difference)
     if n > _MOST_ELEMENTS:
         raise InputError(f"n must be at most {_MOST_ELEMENTS}, not {n}; sample an elliott_source instead")
-    left, right = goals.goal_levels("left_db", left_db), goals.goal_levels("right_db", right_db)
+    left, right = checks.sidelobe_levels("left_db", left_db), checks.sidelobe_levels("right_db", right_db)
     lobes, named = n - 2 - difference, len(left) + len(right)
     if sidelobe_db is not None and like is not None:
         raise InputError("give sidelobe_db or like for the remaining sidelobes, not both")
@@ -85,7 +85,7 @@ def elliott(
         rest = goals.distribution_levels(like, on_left, lobes - on_left, difference)
     elif sidelobe_db is not None:
         checks.single("sidelobe_db", checks.real("sidelobe_db", sidelobe_db))
-        level = goals.goal_levels("sidelobe_db", sidelobe_db)
+        level = checks.sidelobe_levels("sidelobe_db", sidelobe_db)
         rest = level.repeat(on_left), level.repeat(lobes - on_left)
     left, right = np.append(left, rest[0][len(left) :]), np.append(right, rest[1][len(right) :])
     return _design(goals.in_order(left, right, difference), on_left, difference)

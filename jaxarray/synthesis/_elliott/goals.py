@@ -7,10 +7,8 @@ import numpy as np
 
 from jaxarray._core.arrays import ArrayLike
 from jaxarray.errors import ConvergenceError, InputError
-from jaxarray.synthesis._roots import host_list
 
 _ALLOWED_MISS_DB = 0.005
-_DEEPEST_DB = 300
 _SAMPLES_PER_LOBE = 128
 
 
@@ -18,18 +16,6 @@ class Distribution(Protocol):
     """A line source, whose pattern is a function of u = (L/λ) sin θ."""
 
     def pattern(self, u: ArrayLike, /) -> ArrayLike: ...
-
-
-def goal_levels(name: str, levels_db: ArrayLike) -> np.ndarray:
-    """Levels of either sign, made negative."""
-    levels = -np.abs(host_list(name, levels_db))
-    wrong = levels[(levels == 0) | (levels < -_DEEPEST_DB)]
-    if wrong.size:
-        raise InputError(
-            f"{name} must be more than 0 and at most {_DEEPEST_DB} dB from the peak, "
-            f"such as 30 or -30, not {abs(wrong[0]):g}"
-        )
-    return levels
 
 
 def distribution_levels(

@@ -53,7 +53,7 @@ def elliott_source(left_db: ArrayLike, right_db: ArrayLike, *, difference: bool 
     0.1048
     """
     difference = bool(difference)
-    left, right = goals.goal_levels("left_db", left_db), goals.goal_levels("right_db", right_db)
+    left, right = checks.sidelobe_levels("left_db", left_db), checks.sidelobe_levels("right_db", right_db)
     form = Continuous(-len(left) - 1 - difference / 2, len(right) + 1 + difference / 2)
     wanted = goals.in_order(left, right, difference)
     zeros, peaks = place_zeros(form, wanted)

@@ -62,13 +62,6 @@ class OrchardBeam(ShapedBeam):
         ]
 
 
-def _depths(name: str, value: ArrayLike) -> np.ndarray:
-    levels = -np.abs(np.atleast_1d(checks.real(name, value)))
-    if levels.ndim != 1 or (levels == 0).any() or (levels < -_DEEPEST_DB).any():
-        raise InputError(f"{name} must hold levels from above 0 to {_DEEPEST_DB} dB down, not {value!r}")
-    return levels
-
-
 def _verify(pattern: PowerPattern, weights: np.ndarray, sign: float) -> tuple[float, np.ndarray]:
     """The gain that puts the weights on the contour, and their sidelobes. Rooting can lose digits."""
     goal = pattern.goal
@@ -144,14 +137,17 @@ def orchard(
     (4, 0.5, -30.0)
     """
     n, spacing = checked_line(n, contour, spacing, minimum=3)
-    ripple_db = float(checks.single("ripple_db", checks.positive("ripple_db", ripple_db)))
+    ripple_db = checks.number("ripple_db", ripple_db, checks.positive)
     if not 0.001 <= ripple_db <= 10:
         raise InputError(f"ripple_db is ± about the contour and must be from 0.001 to 10, not {ripple_db:g}")
     checks.choice("select", select, CRITERIA)
     if checks.real("sidelobe_db", sidelobe_db).ndim:
         raise InputError("sidelobe_db must be a single level; list individual ones in left_db and right_db")
-    level = float(_depths("sidelobe_db", sidelobe_db)[0])
-    sides = _depths("left_db", left_db), _depths("right_db", right_db)
+    level = float(checks.sidelobe_levels("sidelobe_db", sidelobe_db, _DEEPEST_DB)[0])
+    sides = (
+        checks.sidelobe_levels("left_db", left_db, _DEEPEST_DB),
+        checks.sidelobe_levels("right_db", right_db, _DEEPEST_DB),
+    )
     first, last = contour.level_db([contour.start, contour.stop])
     sign = 1 if first >= last else -1
     request = Request(n, contour, sign * 2 * np.pi * spacing, ripple_db, level, *sides[::sign])
