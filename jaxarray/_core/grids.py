@@ -2,7 +2,7 @@
 
 import functools
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import jax
 import numpy as np
@@ -58,6 +58,11 @@ class _Grid:
     def _key(self) -> tuple[type, bytes]:
         """Identifies a concrete grid in the cache of plans."""
         return type(self), digest(*map(np.asarray, jax.tree.leaves(self)))
+
+    @functools.cached_property
+    def _cosines(self: Any) -> np.ndarray:
+        """A concrete grid's directions as ``(3, M)``; kept, because NumPy's sine is slow."""
+        return np.ascontiguousarray(np.asarray(self.unit_vectors(), float).reshape(-1, 3).T)
 
 
 @pytree

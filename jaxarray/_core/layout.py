@@ -93,6 +93,11 @@ class Layout:
         return self.positions - self.centre
 
     @functools.cached_property
+    def columns(self) -> np.ndarray:
+        """The offsets as ``(3, N)``."""
+        return np.ascontiguousarray(self.offsets.T)
+
+    @functools.cached_property
     def half_widths(self) -> np.ndarray:
         """Half the sides of the box about the centre that holds the elements."""
         return np.abs(self.offsets).max(axis=0)

@@ -17,6 +17,9 @@ from jaxarray._core.arrays import complex_dtype, real_dtype
 _Job = TypeVar("_Job")
 _Result = TypeVar("_Result")
 
+GPU_BLOCK_BYTES = 1 << 29
+"""The largest array that one block of work on a GPU may make. A few such arrays are alive at once."""
+
 # JAX takes over a NumPy buffer without a copy only if it starts at a multiple of this many bytes.
 _ALIGNMENT = 64
 
@@ -56,6 +59,31 @@ def runs_uncompiled(*values: object) -> bool:
         if isinstance(leaf, jax.Array) and [device.platform for device in leaf.devices()] != ["cpu"]:
             return False
     return True
+
+
+def _largest_bytes(part: Any) -> int:
+    """The largest array that a traced computation makes, in its loops and branches too."""
+    if isinstance(part, tuple):
+        return max(map(_largest_bytes, part), default=0)
+    sizes = [0]
+    for equation in getattr(part, "eqns", ()):
+        sizes += [result.aval.size * result.aval.dtype.itemsize for result in equation.outvars]
+        sizes.append(_largest_bytes(tuple(equation.params.values())))
+    return max(sizes)
+
+
+def map_wide(function: Callable[[Any], Any], rows: Any) -> Any:
+    """``jax.lax.map`` for a GPU: as many rows at once as ``GPU_BLOCK_BYTES`` allows."""
+    count, one = len(jax.tree.leaves(rows)[0]), jax.jit(function)
+    row = jax.tree.map(lambda leaf: jax.ShapeDtypeStruct(leaf.shape[1:], leaf.dtype), rows)
+    turns = min(count, -(-count * _largest_bytes(jax.make_jaxpr(one)(row)) // GPU_BLOCK_BYTES))
+    if turns <= 1:
+        return jax.vmap(one)(rows)
+    # The last row is repeated to fill the last turn, so that the function is compiled for one width only.
+    width = -(-count // turns)
+    chosen = np.minimum(np.arange(-(-count // width) * width), count - 1).reshape(-1, width)
+    results = jax.lax.map(jax.vmap(one), jax.tree.map(lambda leaf: jax.numpy.asarray(leaf)[chosen], rows))
+    return jax.tree.map(lambda leaf: leaf.reshape(-1, *leaf.shape[2:])[:count], results)
 
 
 def aligned_empty(shape: tuple[int, ...], dtype: Any) -> np.ndarray:

@@ -1,6 +1,8 @@
 """Positions, weights and directions in, Σ w·exp(+jk r̂·r) out. It knows nothing of antennas."""
 
-from jaxarray._engine.evaluate import chosen_method, evaluate, known
+from jaxarray._engine.entry import chosen_method, evaluate, host_sum, runs_on_host
+from jaxarray._engine.host import steering_matrix
 from jaxarray._engine.planner import METHODS
+from jaxarray._engine.problem import known
 
-__all__ = ["METHODS", "chosen_method", "evaluate", "known"]
+__all__ = ["METHODS", "chosen_method", "evaluate", "host_sum", "known", "runs_on_host", "steering_matrix"]

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from jaxarray._core.arrays import Array, namespace
-from jaxarray._core.elementary import phasor
+from jaxarray._engine.blocks import phasor
 
 
 def degree(growth: Callable[[np.ndarray], np.ndarray], tol: float) -> int:
@@ -30,8 +30,14 @@ def periodic_nodes(count: int) -> np.ndarray:
 def periodic_matrix(count: int, turns: Array) -> Array:
     """``(count, P)``: from values at ``periodic_nodes`` to values at ``turns``."""
     xp = namespace(turns)
-    harmonics = np.arange(count // 2 + 1.0)
-    return xp.fft.irfft(phasor(harmonics[None, :] * (0.5 / count - turns % 1)[:, None]), count, axis=1).T
+    # This is the barycentric formula for an even count, whose terms are ±cot(π·(turns − node)).
+    wanted = xp.tan(math.pi * (turns - xp.round(turns)))[None, :]
+    nodes = np.tan(math.pi * periodic_nodes(count)).astype(wanted.dtype)[:, None]
+    signs = (1 - 2 * (np.arange(count) % 2)).astype(wanted.dtype)[:, None]
+    gaps = wanted - nodes
+    terms = (signs + signs * nodes * wanted) / xp.where(gaps == 0, np.finfo(wanted.dtype).eps ** 2, gaps)
+    terms /= terms.sum(axis=0, keepdims=True)
+    return terms
 
 
 def chebyshev_nodes(count: int) -> np.ndarray:

@@ -1,4 +1,7 @@
-"""Loops over blocks of a long last axis, which bound memory and keep the work in cache."""
+"""Loops over blocks of a long last axis, which bound memory and keep the work in cache.
+
+Each runs in NumPy for NumPy arrays, so that one formula serves with and without compilation.
+"""
 
 import functools
 import operator
@@ -7,22 +10,46 @@ from typing import Any
 
 import jax
 import jax.numpy as jnp
+import numpy as np
 from jax import lax
 
+from jaxarray._core import elementary
+from jaxarray._core.arrays import Array
+from jaxarray._core.platform import aligned_empty, map_threads, map_wide
+from jaxarray._engine.platforms import GPU, HOST, Platform
 
-def product(left: jax.Array, right: jax.Array) -> jax.Array:
+
+def module_of(values: Array) -> Any:
+    return np if isinstance(values, np.ndarray) else jnp
+
+
+def phasor(turns: Array) -> Array:
+    return elementary.quick_phasor(turns) if isinstance(turns, np.ndarray) else elementary.phasor(turns)
+
+
+def product(left: Array, right: Array) -> Array:
     """A matrix product at full precision; a GPU's default rounds float32 to ten bits."""
+    if isinstance(left, np.ndarray) and isinstance(right, np.ndarray):
+        return left @ right
     return jnp.matmul(left, right, precision="highest")
 
 
-def added(terms: Iterable[jax.Array]) -> jax.Array:
+def added(terms: Iterable[Array]) -> Array:
     """A sum written out term by term. XLA fuses it into one loop, many times faster than a reduction."""
     return functools.reduce(operator.add, terms)
 
 
-def planes(values: jax.Array) -> jax.Array:
+def planes(values: Array) -> Array:
     """The real rows above the imaginary rows. Real products run at twice the speed of complex ones."""
-    return jnp.concatenate([values.real, values.imag])
+    return module_of(values).concatenate([values.real, values.imag])
+
+
+def complex_of(real: Array, imag: Array) -> Array:
+    if not isinstance(real, np.ndarray):
+        return lax.complex(real, imag)
+    result = np.empty(real.shape, np.result_type(real, np.complex64))
+    result.real, result.imag = real, imag
+    return result
 
 
 def take_rows(values: jax.Array, numbers: jax.Array) -> jax.Array:
@@ -35,35 +62,61 @@ def _split(length: int, most: int) -> tuple[int, int]:
     return count, -(-length // count)
 
 
+def slices(length: int, most: int) -> list[slice]:
+    """Nearly equal parts of a range, none longer than ``most``."""
+    size = _split(length, most)[1]
+    return [slice(start, start + size) for start in range(0, length, size)]
+
+
 def _block(arrays: Any, start: jax.Array, size: int) -> Any:
     return jax.tree.map(lambda array: lax.dynamic_slice_in_dim(array, start, size, axis=-1), arrays)
 
 
-def map_blocks(function: Callable[[Any], jax.Array], arrays: Any, most: int) -> jax.Array:
-    """``function(arrays)`` for a function that treats each column alone, ``most`` columns at a time."""
-    length = jax.tree.leaves(arrays)[0].shape[-1]
+def map_blocks(
+    function: Callable[[Array], Array], columns: Array, most: int, *, threads: bool = False
+) -> Array:
+    """``function(columns)`` for a function that treats each column alone, ``most`` columns at a time.
+
+    ``threads`` shares NumPy's blocks between the cores; it suits blocks too small for BLAS's own threads.
+    """
+    length = columns.shape[-1]
     count, size = _split(length, most)
     if count == 1:
-        return function(arrays)
+        return function(columns)
+    if isinstance(columns, np.ndarray):
+        first, *others = slices(length, most)
+        one = function(columns[..., first])
+        whole = aligned_empty((*one.shape[:-1], length), one.dtype)
+        whole[..., first] = one
+
+        def fill(part: slice) -> None:
+            whole[..., part] = function(columns[..., part])
+
+        list((map_threads if threads else map)(fill, others))
+        return whole
     # The same jitted function is traced once, for its shape and for the loop.
     compiled = jax.jit(function)
-    one = jax.eval_shape(compiled, _block(arrays, jnp.int32(0), size))
+    one = jax.eval_shape(compiled, _block(columns, jnp.int32(0), size))
 
     def step(index: jax.Array, result: jax.Array) -> jax.Array:
         start = jnp.minimum(index * size, length - size)
-        return lax.dynamic_update_slice_in_dim(result, compiled(_block(arrays, start, size)), start, axis=-1)
+        return lax.dynamic_update_slice_in_dim(result, compiled(_block(columns, start, size)), start, axis=-1)
 
     return lax.fori_loop(0, count, step, jnp.zeros((*one.shape[:-1], length), one.dtype))
 
 
 def fold_blocks(
-    add: Callable[[Any, jax.Array, Any], Any], total: Any, values: jax.Array, arrays: Any, most: int
+    add: Callable[[Any, Array, Any], Any], total: Any, values: Array, arrays: Any, most: int
 ) -> Any:
     """Accumulate ``add(total, values, arrays)``, which is linear in ``values``, over blocks of columns."""
     length = values.shape[-1]
     count, size = _split(length, most)
     if count == 1:
         return add(total, values, arrays)
+    if isinstance(values, np.ndarray):
+        for part in slices(length, most):
+            total = add(total, values[..., part], arrays[..., part])
+        return total
 
     def step(index: jax.Array, running: Any) -> Any:
         # The last block overlaps the one before instead of being padded.
@@ -77,6 +130,13 @@ def fold_blocks(
     return lax.fori_loop(0, count, step, total)
 
 
-def map_rows(function: Callable[[jax.Array], jax.Array], rows: jax.Array) -> jax.Array:
-    """Apply a function to each member of a batch in turn, so that its scratch space is needed once."""
-    return function(rows[0])[None] if len(rows) == 1 else lax.map(function, rows)
+def map_rows(function: Callable[[Any], Array], rows: Any, platform: Platform) -> Array:
+    """Apply a function to each member of a batch.
+
+    A CPU takes them in turn, so that the scratch space is needed once, and a GPU takes many at a time.
+    """
+    if len(jax.tree.leaves(rows)[0]) == 1:
+        return function(jax.tree.map(lambda leaf: leaf[0], rows))[None]
+    if platform is HOST:
+        return np.stack([function(row) for row in rows])
+    return map_wide(function, rows) if platform is GPU else lax.map(function, rows)

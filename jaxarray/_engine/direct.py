@@ -5,28 +5,71 @@ from dataclasses import dataclass
 
 import jax
 import jax.numpy as jnp
+import numpy as np
 from jax import lax
 
+from jaxarray._core.arrays import Array
 from jaxarray._core.elementary import quick_cos_turns
-from jaxarray._engine import costs
-from jaxarray._engine.blocks import added, fold_blocks, map_blocks, planes, product
+from jaxarray._core.platform import aligned_empty
+from jaxarray._engine.blocks import added, fold_blocks, map_blocks, phasor, planes, product, slices
 from jaxarray._engine.plan import Geometry, Offer, Problem
+from jaxarray._engine.platforms import CPU, GPU, HOST, Platform
 
 _TILE = 1 << 18
 _MOST_SOURCES = 4096
 _FUSED_SOURCES = 8
 _FUSED_TARGETS = 1 << 15
+_HOST_TILE = 1 << 15
+# Up to this many rows, a tile's product is too small for BLAS to start threads of its own.
+_MOST_NARROW_ROWS = 3
 
 
-def exponential_sum(values: jax.Array, sources: jax.Array, targets: jax.Array) -> jax.Array:
+def exponential_sum(values: Array, sources: Array, targets: Array, platform: Platform) -> Array:
     """Σₙ values[b, n]·exp(j2π sources[:, n]·targets[:, m]), as ``(B, M)``."""
-    if _is_worth_fusing(len(values), targets.shape[1]):
-        return lax.platform_dependent(values, sources, targets, cpu=_fused_sum, default=_tiled_sum)
-    return _tiled_sum(values, sources, targets)
+    if platform is HOST:
+        return (_narrow_host_sum if len(values) <= _MOST_NARROW_ROWS else _wide_host_sum)(
+            values, sources, targets
+        )
+    if _is_worth_fusing(len(values), targets.shape[1], platform):
+        return _fused_sum(values, sources, targets)
+    return _tiled_sum(values, sources, targets, platform)
 
 
-def _is_worth_fusing(batch: int, targets: int) -> bool:
-    return batch == 1 and targets >= 512
+def _is_worth_fusing(batch: int, targets: int, platform: Platform) -> bool:
+    return platform is CPU and batch == 1 and targets >= 512
+
+
+def _narrow_host_sum(values: np.ndarray, sources: np.ndarray, targets: np.ndarray) -> np.ndarray:
+    """A few rows. With t the half angle's tangent and r = 1/(1 + t²), cos is 2r − 1 and sin is 2tr."""
+    columns, half_angles = np.ascontiguousarray(2 * values.T, complex).view(float), math.pi * sources
+    parts = [(half_angles[:, part], columns[part]) for part in slices(len(columns), _HOST_TILE)]
+
+    def part_at(block: np.ndarray, places: np.ndarray, factors: np.ndarray) -> np.ndarray:
+        tangents = block.T @ places if len(places) > 1 else block.T * places
+        np.tan(tangents, out=tangents)
+        ratios = np.square(tangents)
+        np.reciprocal(np.add(ratios, 1, out=ratios), out=ratios)
+        tangents *= ratios
+        return ((ratios @ factors).view(complex) + 1j * (tangents @ factors).view(complex)).T
+
+    def at(block: np.ndarray) -> np.ndarray:
+        return added(part_at(block, *part) for part in parts)
+
+    field = map_blocks(at, targets, _HOST_TILE // len(columns), threads=True)
+    field -= values.sum(axis=1, keepdims=True)
+    return field
+
+
+def _wide_host_sum(values: np.ndarray, sources: np.ndarray, targets: np.ndarray) -> np.ndarray:
+    field = aligned_empty((len(values), targets.shape[1]), complex)
+
+    def phasors(block: np.ndarray) -> np.ndarray:
+        return phasor(sources.T @ block if len(block) > 1 else sources.T * block)
+
+    for part in slices(targets.shape[1], 32 * _HOST_TILE // sources.shape[1]):
+        tile = map_blocks(phasors, targets[:, part], max(_HOST_TILE // sources.shape[1], 16))
+        np.matmul(values, tile, out=field[:, part])
+    return field
 
 
 def _fused_sum(values: jax.Array, sources: jax.Array, targets: jax.Array) -> jax.Array:
@@ -51,11 +94,11 @@ def _fused_sum(values: jax.Array, sources: jax.Array, targets: jax.Array) -> jax
     return map_blocks(at, targets, _FUSED_TARGETS)
 
 
-def _tiled_sum(values: jax.Array, sources: jax.Array, targets: jax.Array) -> jax.Array:
+def _tiled_sum(values: jax.Array, sources: jax.Array, targets: jax.Array, platform: Platform) -> jax.Array:
     batch, count = len(values), targets.shape[1]
-    most_sources = min(sources.shape[1], _MOST_SOURCES)
-    most_targets = max(_TILE // most_sources, min(batch, 256))
-    if most_sources < sources.shape[1]:
+    most_sources = min(sources.shape[1], platform.block(_MOST_SOURCES, 1))
+    most_targets = platform.block(max(_TILE // most_sources, min(batch, 256)), max(most_sources, 2 * batch))
+    if platform is CPU and most_sources < sources.shape[1]:
         # The inner loop puts the slice of sources in memory. Fused into the tile, it would not vectorise.
         most_targets = min(most_targets, -(-count // 2))
 
@@ -65,6 +108,12 @@ def _tiled_sum(values: jax.Array, sources: jax.Array, targets: jax.Array) -> jax
                 target[:, None] * place[None, :] for target, place in zip(block, places, strict=True)
             )
             cos, sin = quick_cos_turns(turns), quick_cos_turns(turns - 0.25)
+            if batch == 1 and platform is GPU:
+                # XLA fuses the tile into these reductions, so it never goes to memory.
+                real, imag = part.real, part.imag
+                return lax.complex(
+                    (cos * real - sin * imag).sum(axis=1), (cos * imag + sin * real).sum(axis=1)
+                )[None]
             if batch == 1:
                 real, imag = part[0].real, part[0].imag
                 return lax.complex(
@@ -78,26 +127,32 @@ def _tiled_sum(values: jax.Array, sources: jax.Array, targets: jax.Array) -> jax
     return fold_blocks(add, jnp.zeros((batch, count), values.dtype), values, sources, most_sources)
 
 
-def sum_cost(batch: int, sources: int, targets: int) -> float:
-    if _is_worth_fusing(batch, targets):
+def sum_cost(batch: int, sources: int, targets: int, platform: Platform) -> float:
+    if _is_worth_fusing(batch, targets, platform):
         passes = math.ceil(sources / _FUSED_SOURCES) * math.ceil(targets / _FUSED_TARGETS)
-        return (10 + passes / 4) * costs.STAGE + targets * (sources * costs.FUSED_TERM + 12 * costs.MOVE)
+        return (10 + passes / 4) * platform.stage + targets * (
+            sources * platform.fused_term + 12 * platform.move
+        )
+    is_fused = batch <= {HOST: _MOST_NARROW_ROWS, GPU: 1, CPU: 0}[platform]
     return (
-        costs.STAGE
-        + sources * targets * costs.PHASOR
-        + costs.complex_product(batch, sources, targets)
-        + 2 * costs.MOVE * batch * targets
+        platform.stage
+        + sources * targets * (platform.fused_term if is_fused else platform.phasor)
+        + platform.complex_product(batch, sources, targets)
+        + 2 * platform.move * batch * targets
     )
 
 
 @dataclass(frozen=True)
 class Direct:
-    def forward(self, tables: None, geometry: Geometry, weights: jax.Array) -> jax.Array:
-        return exponential_sum(weights, geometry.offsets, geometry.waves())
+    platform: Platform
+
+    def forward(self, tables: None, geometry: Geometry, weights: Array) -> Array:
+        return exponential_sum(weights, geometry.offsets, geometry.waves(), self.platform)
 
     def transpose(self, tables: None, geometry: Geometry, field: jax.Array) -> jax.Array:
-        return exponential_sum(field, geometry.waves(), geometry.offsets)
+        return exponential_sum(field, geometry.waves(), geometry.offsets, self.platform)
 
 
 def offer(problem: Problem) -> Offer:
-    return Offer(sum_cost(problem.batch, problem.elements, problem.directions), lambda: (Direct(), None))
+    cost = sum_cost(problem.batch, problem.elements, problem.directions, problem.platform)
+    return Offer(cost, lambda: (Direct(problem.platform), None))

@@ -40,6 +40,11 @@ class Kernel:
         return xp.exp(square / (self._beta + root)) * root / self._beta
 
     @property
+    def fewest_cells(self) -> int:
+        """The shortest grid that the kernel can be used on."""
+        return 0
+
+    @property
     def gain(self) -> float:
         """The largest correction, by which earlier errors can grow."""
         return float(self.correction(np.float64(0.5 / self.oversampling)))

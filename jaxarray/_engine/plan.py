@@ -1,28 +1,33 @@
 """What every method is given, and what it gives back."""
 
+import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Protocol
 
 import jax
 import jax.numpy as jnp
 import numpy as np
 
+from jaxarray._core.arrays import Array
 from jaxarray._core.grids import Grid
 from jaxarray._core.layout import Lattice
+from jaxarray._engine.platforms import HOST, Platform
 
 
 class Geometry(NamedTuple):
     """All that the sum depends on besides the weights; each part can be differentiated."""
 
-    offsets: jax.Array
+    offsets: Array
     """Positions about the centre, ``(3, N)``."""
     grid: Grid
-    scale: jax.Array
+    scale: Array
     """One over the wavelength."""
 
-    def waves(self) -> jax.Array:
+    def waves(self) -> Array:
         """r̂/λ for every direction, ``(3, M)``."""
+        if isinstance(self.offsets, np.ndarray):
+            return self.grid._cosines if self.scale == 1 else self.grid._cosines * self.scale
         return jnp.moveaxis(self.grid.unit_vectors(), -1, 0).reshape(3, -1) * self.scale
 
 
@@ -30,10 +35,15 @@ class Method(Protocol):
     """A linear map and its transpose.
 
     A method is hashable and holds only what fixes the compiled code. Numbers go in its ``tables``, so
-    that similar problems share one compilation. Nothing differentiates through a method.
+    that similar problems share one compilation. Nothing differentiates through a method. One that is
+    planned for the host takes and gives NumPy arrays, and is never transposed.
     """
 
-    def forward(self, tables: Any, geometry: Geometry, weights: jax.Array) -> jax.Array:
+    @property
+    def platform(self) -> Platform:
+        """What the method was planned for."""
+
+    def forward(self, tables: Any, geometry: Geometry, weights: Array) -> Array:
         """From weights ``(B, N)`` to fields ``(B, M)``."""
 
     def transpose(self, tables: Any, geometry: Geometry, field: jax.Array) -> jax.Array:
@@ -45,14 +55,19 @@ class Problem:
     """What is known of a sum before it runs.
 
     Attributes:
+        dtype: the real type of the result.
         half_widths: half the sides of a box about the centre that holds the elements, if one is known.
         radius: the farthest that an element can be from the centre.
         lattice: the lattice that the elements lie on, closely enough for ``tol``.
         scale: the most that 1/λ can be, if that is known.
         reach: the most that a direction cosine can be.
         is_concrete: whether these limits were measured, not promised for traced values.
+        offsets: the elements' concrete positions about the centre, ``(3, N)``, if they are known.
+        tables: what one platform's plan has worked out that another's can use too.
     """
 
+    platform: Platform
+    dtype: np.dtype
     elements: int
     batch: int
     grid: Grid
@@ -63,10 +78,17 @@ class Problem:
     scale: float | None
     reach: float = 1.0
     is_concrete: bool = True
+    offsets: np.ndarray | None = None
+    tables: dict[Any, Any] = field(default_factory=dict)
+
+    def shared(self, key: Any, make: Callable[[], Any]) -> Any:
+        if key not in self.tables:
+            self.tables[key] = make()
+        return self.tables[key]
 
     @property
     def directions(self) -> int:
-        return int(np.prod(self.grid.shape))
+        return math.prod(self.grid.shape)
 
     @property
     def is_planar(self) -> bool:
@@ -97,19 +119,23 @@ class Paired:
     there: Method
     back: Method
 
-    def forward(self, tables: Any, geometry: Geometry, weights: jax.Array) -> jax.Array:
+    @property
+    def platform(self) -> Platform:
+        return self.there.platform
+
+    def forward(self, tables: Any, geometry: Geometry, weights: Array) -> Array:
         return self.there.forward(tables[0], geometry, weights)
 
     def transpose(self, tables: Any, geometry: Geometry, field: jax.Array) -> jax.Array:
         return self.back.transpose(tables[1], geometry, field)
 
 
-def cheapest(offers: dict[str, Offer | None]) -> tuple[str, Offer]:
+def cheapest(offers: dict[str, Offer | None], platform: Platform) -> tuple[str, Offer]:
     """The name of the cheapest offer, and that offer with the cheapest transpose."""
     made = {name: offer for name, offer in offers.items() if offer is not None}
     name = min(made, key=lambda name: made[name].cost)
     there, back = made[name], min(made.values(), key=lambda offer: offer.cost * offer.back_ratio)
-    if back is there:
+    if back is there or platform is HOST:
         return name, there
 
     def build() -> tuple[Method, Any]:

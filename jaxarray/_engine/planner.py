@@ -1,21 +1,21 @@
 """Choosing a method by predicted cost, and remembering the choice."""
 
 import collections
+import dataclasses
 import math
 import threading
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import jax
-import jax.numpy as jnp
 import numpy as np
-from jax import lax
 
 from jaxarray._core.arrays import Array, is_traced
-from jaxarray._core.grids import UV, ThetaPhi, Vectors
+from jaxarray._core.grids import ThetaPhi
 from jaxarray._engine import direct, nufft, resample, separable
-from jaxarray._engine.plan import Geometry, Method, Offer, Problem, cheapest
+from jaxarray._engine.plan import Offer, Problem, cheapest
+from jaxarray._engine.platforms import CPU, GPU, HOST, Platform
+from jaxarray._engine.primitive import Guarded, PerPlatform
 from jaxarray.errors import InputError
 
 METHODS: dict[str, Callable[[Problem], Offer | None]] = {
@@ -30,41 +30,18 @@ _MOST_CACHED_PLANS = 128
 
 class Plan(NamedTuple):
     name: str
-    method: Method
+    method: Any
     tables: Any
     offsets: Array | None
-    """The elements' concrete offsets, ready on the device."""
-
-
-@dataclass(frozen=True)
-class Guarded:
-    """A method that relies on bounds, with the direct sum for traced values that break them."""
-
-    fast: Method
-
-    def _choose(self, name: str, tables: Any, geometry: Geometry, values: jax.Array) -> jax.Array:
-        inner, (half_widths, scale, reach) = tables
-        holds = (jnp.abs(geometry.offsets) <= half_widths[:, None]).all() & (geometry.scale <= scale)
-        if isinstance(geometry.grid, UV | Vectors):
-            for cosines in jax.tree.leaves(geometry.grid):
-                holds &= (jnp.abs(cosines) <= reach).all()
-        return lax.cond(
-            holds,
-            lambda: getattr(self.fast, name)(inner, geometry, values),
-            lambda: getattr(direct.Direct(), name)(None, geometry, values),
-        )
-
-    def forward(self, tables: Any, geometry: Geometry, weights: jax.Array) -> jax.Array:
-        return self._choose("forward", tables, geometry, weights)
-
-    def transpose(self, tables: Any, geometry: Geometry, field: jax.Array) -> jax.Array:
-        return self._choose("transpose", tables, geometry, field)
+    """The elements' concrete offsets, ready where the plan runs."""
+    shift: np.ndarray | None = None
+    """On the host, the phase of the array's centre in each direction, if that is not the origin."""
 
 
 def best_offer(problem: Problem, name: str) -> tuple[str, Offer]:
     """The cheapest method for "auto", or else the one named."""
     if name == "auto":
-        return cheapest({name: offer(problem) for name, offer in METHODS.items()})
+        return cheapest({name: offer(problem) for name, offer in METHODS.items()}, problem.platform)
     bid = METHODS[name](problem)
     if bid is not None and math.isfinite(bid.cost):
         return name, bid
@@ -82,26 +59,42 @@ def best_offer(problem: Problem, name: str) -> tuple[str, Offer]:
     return "direct", direct.offer(problem)
 
 
+def _distinct_leaves(tree: Any) -> list[Any]:
+    return list({id(leaf): leaf for leaf in jax.tree.leaves(tree)}.values())
+
+
 def _on_device(tree: Any) -> Any:
     # Outside any trace, so that no tracer is cached.
     with jax.ensure_compile_time_eval():
-        return jax.tree.map(lambda leaf: leaf if is_traced(leaf) else jax.device_put(leaf), tree)
+        moved = {
+            id(leaf): leaf if is_traced(leaf) else jax.device_put(leaf) for leaf in _distinct_leaves(tree)
+        }
+    return jax.tree.map(lambda leaf: moved[id(leaf)], tree)
 
 
-def make_plan(problem: Problem, name: str, offsets: np.ndarray | None) -> Plan:
+def _built(problem: Problem, name: str) -> tuple[str, Any, Any]:
     name, bid = best_offer(problem, name)
     method, tables = bid.build()
-    if bid.needs_bounds and not problem.is_concrete:
-        assert problem.half_widths is not None
-        slack = 1 + 4 * float(np.finfo(jax.dtypes.canonicalize_dtype(float)).eps)
-        widths = problem.half_widths if offsets is None else np.full(3, np.inf)
-        limits = (
-            widths * slack,
-            np.float64(problem.scale or np.inf) * slack,
-            np.float64(problem.reach * slack),
-        )
-        method, tables = Guarded(method), (tables, limits)
-    return Plan(name, method, *_on_device((tables, offsets)))
+    if not bid.needs_bounds or problem.is_concrete:
+        return name, method, tables
+    assert problem.half_widths is not None
+    slack = 1 + 4 * float(np.finfo(problem.dtype).eps)
+    widths = problem.half_widths if problem.offsets is None else np.full(3, np.inf)
+    limits = widths * slack, np.float64(problem.scale or np.inf) * slack, np.float64(problem.reach * slack)
+    return name, Guarded(method, direct.Direct(problem.platform)), (tables, limits)
+
+
+def make_plan(problem: Problem, name: str, *, for_any_device: bool = False) -> Plan:
+    """With ``for_any_device`` the plan holds a CPU's method and a GPU's, and the compiler takes its own."""
+    if problem.platform is HOST:
+        return Plan(*_built(problem, name), problem.offsets)
+    plans = {problem.platform: _built(problem, name)}
+    chosen, method, tables = plans[problem.platform]
+    if for_any_device:
+        other: Platform = GPU if problem.platform is CPU else CPU
+        plans[other] = _built(dataclasses.replace(problem, platform=other), name)
+        method, tables = PerPlatform(plans[CPU][1], plans[GPU][1]), (plans[CPU][2], plans[GPU][2])
+    return Plan(chosen, method, *_on_device((tables, problem.offsets)))
 
 
 _plans: collections.OrderedDict[Hashable, tuple[Plan, int]] = collections.OrderedDict()
@@ -118,7 +111,7 @@ def cached(key: Hashable, make: Callable[[], Plan]) -> Plan:
     if is_traced(plan.tables):
         return plan
     with _lock:
-        _plans[key] = plan, sum(leaf.nbytes for leaf in jax.tree.leaves((plan.tables, plan.offsets)))
+        _plans[key] = plan, sum(getattr(leaf, "nbytes", 0) for leaf in _distinct_leaves(plan))
         while len(_plans) > _MOST_CACHED_PLANS or (
             len(_plans) > 1 and sum(size for _, size in _plans.values()) > _MOST_CACHED_BYTES
         ):

@@ -19,13 +19,16 @@ from jax import lax
 from jaxarray._core.arrays import Array, is_traced, namespace
 from jaxarray._core.elementary import cos_sin_degrees
 from jaxarray._core.grids import ThetaPhi
-from jaxarray._engine import bandlimited, costs, direct, kernel, mirrored, nufft, separable
-from jaxarray._engine.blocks import added, map_rows, product, take_rows
-from jaxarray._engine.lattice import Sites
+from jaxarray._core.platform import aligned_empty
+from jaxarray._engine import bandlimited, direct, kernel, mirrored, nufft, separable
+from jaxarray._engine.blocks import added, complex_of, map_rows, planes, product, slices, take_rows
 from jaxarray._engine.plan import Geometry, Method, Offer, Problem, cheapest
+from jaxarray._engine.platforms import HOST, Platform
 
 _OVERSAMPLING = 1.5
 _MOST_ENTRIES = 1 << 25
+_HOST_COARSE_VALUES = 1 << 20
+_HOST_TILE = 1 << 18
 # Interpolation can magnify the coarse grid's error, by about three in the worst cases found.
 _COARSE_SHARE = 1 / 8
 
@@ -44,7 +47,6 @@ class Tables(NamedTuple):
     along_phi: Array
     along_theta: Array
     rows: RowStencil | None
-    sites: Sites | None
 
 
 def _by_rows(field: jax.Array, along_phi: Array, stencil: RowStencil) -> jax.Array:
@@ -64,10 +66,10 @@ def _by_rows(field: jax.Array, along_phi: Array, stencil: RowStencil) -> jax.Arr
 @dataclass(frozen=True)
 class Resample:
     coarse: Method
-    mirrored_shape: tuple[int, int] | None
     theta_first: bool
+    platform: Platform
 
-    def forward(self, tables: Tables, geometry: Geometry, weights: jax.Array) -> jax.Array:
+    def forward(self, tables: Tables, geometry: Geometry, weights: Array) -> Array:
         def fill_in(field: jax.Array) -> jax.Array:
             if tables.rows is not None:
                 return _by_rows(field, tables.along_phi, tables.rows)
@@ -80,7 +82,7 @@ class Resample:
 
         coarse = self.coarse.forward(tables.coarse, geometry._replace(grid=tables.coarse_grid), weights)
         coarse = coarse.reshape(-1, *tables.coarse_grid.shape)
-        return map_rows(lambda field: fill_in(field).ravel(), coarse)
+        return map_rows(lambda field: fill_in(field).ravel(), coarse, self.platform)
 
     def transpose(self, tables: Tables, geometry: Geometry, field: jax.Array) -> jax.Array:
         def thin_out(plane: jax.Array) -> jax.Array:
@@ -89,12 +91,41 @@ class Resample:
             return product(product(tables.along_theta.T, plane), tables.along_phi.T)
 
         field = field.reshape(-1, *geometry.grid.shape)
-        coarse = map_rows(lambda one: lax.complex(thin_out(one.real), thin_out(one.imag)), field)
+        coarse = map_rows(
+            lambda one: lax.complex(thin_out(one.real), thin_out(one.imag)), field, self.platform
+        )
         geometry = geometry._replace(grid=tables.coarse_grid)
-        sites, shape = tables.sites, self.mirrored_shape
-        if sites is None or shape is None:
-            return self.coarse.transpose(tables.coarse, geometry, coarse.reshape(len(field), -1))
-        return map_rows(lambda one: mirrored.rings_to_lattice(one, geometry.waves(), sites, shape), coarse)
+        return self.coarse.transpose(tables.coarse, geometry, coarse.reshape(len(field), -1))
+
+
+@dataclass(frozen=True)
+class HostResample(Resample):
+    """The same products in NumPy, for many beams at a time, in the precision of the tables.
+
+    BLAS sees a complex row as a real row of twice the length, so a real matrix on the left needs no copy.
+    """
+
+    def forward(self, tables: Tables, geometry: Geometry, weights: np.ndarray) -> np.ndarray:
+        real, kind = tables.along_phi.dtype, np.result_type(tables.along_phi, np.complex64)
+        field = aligned_empty((len(weights), *geometry.grid.shape), kind)
+        geometry, (rings, azimuths) = geometry._replace(grid=tables.coarse_grid), tables.coarse_grid.shape
+
+        def along_phi(values: np.ndarray) -> np.ndarray:
+            both = planes(values).reshape(-1, azimuths) @ tables.along_phi
+            return both.reshape(2, *values.shape[:2], -1)
+
+        def fill_in(values: np.ndarray, out: np.ndarray) -> None:
+            if self.theta_first:
+                out.real, out.imag = along_phi((tables.along_theta @ values.view(real)).view(kind))
+            else:
+                np.matmul(tables.along_theta, complex_of(*along_phi(values)).view(real), out=out.view(real))
+
+        for rows in slices(len(weights), max(_HOST_COARSE_VALUES // (rings * azimuths), 16)):
+            coarse = self.coarse.forward(tables.coarse, geometry, weights[rows])
+            coarse = np.ascontiguousarray(coarse, kind).reshape(-1, rings, azimuths)
+            for some in slices(len(coarse), _HOST_TILE // field[0].size):
+                fill_in(coarse[some], field[rows][some])
+        return field.reshape(len(weights), -1)
 
 
 def _polar_coordinate(theta: Array, is_planar: bool) -> tuple[Array, float, float]:
@@ -124,7 +155,7 @@ def offer(problem: Problem) -> Offer | None:
     grid = problem.grid
     if not isinstance(grid, ThetaPhi) or problem.half_widths is None or problem.scale is None:
         return None
-    planar, tol = problem.is_planar, problem.tol
+    planar, tol, platform = problem.is_planar, problem.tol, problem.platform
     size = math.tau * problem.radius * problem.scale
     values, middle, half = _polar_coordinate(grid.theta, planar)
     widest = abs(middle) + half if planar else math.sin(min(abs(middle) + half, math.pi / 2))
@@ -141,37 +172,38 @@ def offer(problem: Problem) -> Offer | None:
     coarse_theta = np.degrees(np.arcsin(np.clip(nodes, -1, 1)) if planar else nodes)
     coarse_grid = ThetaPhi(coarse_theta, 360 * bandlimited.periodic_nodes(azimuths))
     inner = dataclasses.replace(problem, grid=coarse_grid, tol=tol * _COARSE_SHARE)
-    _, coarse = cheapest({method.__name__: method.offer(inner) for method in (direct, separable, nufft)})
-    lattice, coarse_back = problem.lattice, coarse.cost * coarse.back_ratio
-    by_mirrors = problem.batch * mirrored.cost(lattice.shape, inner.directions) if lattice else math.inf
-    lattice = lattice if by_mirrors < coarse_back else None
+    ways = (direct, separable, mirrored, nufft)
+    _, coarse = cheapest({way.__name__: way.offer(inner) for way in ways}, platform)
 
-    step = 2 * costs.MULTIPLY_ADD
-    by_product = step * thetas * rings + 2 * costs.MOVE * thetas
+    step = 2 * platform.multiply_add
+    by_product = step * thetas * rings + 2 * platform.move * thetas
     width = kernel.likely_width(tol / 4, _OVERSAMPLING)
-    by_stencil = step * (_OVERSAMPLING * rings + width) * rings + thetas * width * costs.ROW_TAP
+    by_stencil = step * (_OVERSAMPLING * rings + width) * rings + thetas * width * platform.row_tap
     # The stencil's correction magnifies rounding errors a hundredfold, which tight tolerances cannot spare.
     use_stencil = by_stencil < by_product and rings < thetas and not is_traced(grid.theta) and tol >= 1e-11
     phi_first = phis * (step * rings * azimuths + (by_stencil if use_stencil else by_product))
-    theta_first = thetas * (step * azimuths * (rings + phis) + 2 * costs.MOVE * phis)
+    theta_first = thetas * (step * azimuths * (rings + phis) + 2 * platform.move * phis)
     use_stencil &= phi_first < theta_first
-    cost = 4 * costs.STAGE + min(phi_first, theta_first) + costs.MOVE * thetas * phis
+    cost = min(phi_first, theta_first) + platform.move * thetas * phis
 
-    def build() -> tuple[Resample, Tables]:
+    def matrices() -> tuple[Array, Array, Array]:
         xp = namespace(values)
         turns = xp.arccos(xp.clip((values - middle) / half, -1, 1)) / math.tau
+        along_phi = bandlimited.periodic_matrix(azimuths, grid.phi / 360)
+        along_theta = bandlimited.chebyshev_matrix(rings, turns)
+        return turns, along_phi.astype(problem.dtype, copy=False), along_theta.astype(problem.dtype)
+
+    def build() -> tuple[Resample, Tables]:
+        turns, along_phi, along_theta = problem.shared("interpolation", matrices)
         method, tables = coarse.build()
-        return Resample(method, lattice.shape if lattice else None, theta_first < phi_first), Tables(
-            coarse_grid,
-            tables,
-            bandlimited.periodic_matrix(azimuths, grid.phi / 360),
-            bandlimited.chebyshev_matrix(rings, turns),
-            _row_stencil(rings, turns, tol / 4) if use_stencil else None,
-            Sites.of(lattice) if lattice else None,
+        rows = _row_stencil(rings, turns, tol / 4) if use_stencil else None
+        kind = HostResample if platform is HOST else Resample
+        return kind(method, theta_first < phi_first, platform), Tables(
+            coarse_grid, tables, along_phi, along_theta, rows
         )
 
-    there = coarse.cost + problem.batch * cost
-    back = min(coarse_back, by_mirrors) + problem.batch * (
-        cost + use_stencil * phis * (by_product - by_stencil)
-    )
+    filling = platform.turns(problem.batch) * 4 * platform.stage + problem.batch * cost
+    there = coarse.cost + filling
+    back = coarse.cost * coarse.back_ratio + filling
+    back += problem.batch * phis * (by_product - by_stencil) if use_stencil else 0
     return Offer(there, build, True, back / there)

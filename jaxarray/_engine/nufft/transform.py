@@ -1,5 +1,6 @@
 """The uniform half of the NUFFT: from a lattice's sites to the oversampled cells that directions read."""
 
+import functools
 import math
 from dataclasses import dataclass
 
@@ -7,12 +8,13 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from jaxarray._core.elementary import cos_sin_turns, phasor
-from jaxarray._engine import costs
-from jaxarray._engine.blocks import added
+from jaxarray._core.arrays import Array
+from jaxarray._engine.blocks import added, module_of, phasor
 from jaxarray._engine.kernel import Kernel
+from jaxarray._engine.platforms import Platform
 
 
+@functools.lru_cache(4096)
 def fast_length(least: float) -> int:
     """The next length whose prime factors are 2, 3 and 5."""
     odd_parts = (3**threes * 5**fives for threes in range(5) for fives in range(3))
@@ -27,6 +29,7 @@ class Axis:
     sites: int
     spreader: Kernel | None
     reader: Kernel
+    platform: Platform
 
     @property
     def length(self) -> int:
@@ -35,7 +38,7 @@ class Axis:
     @property
     def middle(self) -> int:
         reach = 0.5 / self.spreader.oversampling if self.spreader else 0.5
-        return math.ceil(reach * self.length + self.reader.width / 2) + 1
+        return max(math.ceil(reach * self.length + self.reader.width / 2) + 1, self.reader.fewest_cells // 2)
 
     @property
     def cells(self) -> int:
@@ -43,30 +46,47 @@ class Axis:
 
     @property
     def line_cost(self) -> float:
-        return min(self._product_cost, costs.fft(1, self.length))
+        return min(self._product_cost, self.platform.fft(self.length))
 
     @property
     def _product_cost(self) -> float:
-        return self.cells * (2 * costs.MULTIPLY_ADD * self.sites + 3 * costs.MOVE)
+        return self.cells * (2 * self.platform.multiply_add * self.sites + 3 * self.platform.move)
 
     @property
     def is_short(self) -> bool:
         """Whether a real product is quicker than an FFT."""
         return self._product_cost <= self.line_cost
 
-    def hartley(self, dtype: np.dtype) -> np.ndarray:
-        """``(cells, sites)``: the corrected cos + sin, which holds both, as one is even in g and one odd."""
-        frequencies = (np.arange(self.sites) - (self.sites - 1) / 2) / self.length
-        cos, sin = cos_sin_turns((np.arange(self.cells) - self.middle)[:, None] * frequencies[None, :])
-        return ((cos + sin) * self.reader.correction(frequencies)[None, :]).astype(dtype)
+    @property
+    def _frequencies(self) -> np.ndarray:
+        return (np.arange(self.sites) - (self.sites - 1) / 2) / self.length
 
-    def transform(self, values: jax.Array, axis: int) -> jax.Array:
+    @functools.cached_property
+    def _matrix(self) -> np.ndarray:
+        """``(cells, sites)``: the transform, with the reader's correction in it."""
+        turns = (np.arange(self.cells) - self.middle)[:, None] * self._frequencies[None, :]
+        return phasor(turns) * self.reader.correction(self._frequencies)[None, :]
+
+    def hartley(self, dtype: np.dtype) -> np.ndarray:
+        """The matrix's cos + sin, which holds both, as one is even in g and in n and the other odd."""
+        return (self._matrix.real + self._matrix.imag).astype(dtype)
+
+    def _by_host_product(self, values: np.ndarray, axis: int) -> np.ndarray:
+        shape = (*values.shape[:axis], self.cells, *values.shape[axis + 1 :])
+        if axis == values.ndim - 1:
+            return (values.reshape(-1, self.sites) @ self._matrix.T).reshape(shape)
+        # BLAS sees complex rows as real rows of twice the length, so the real matrix halves the work.
+        lines = np.ascontiguousarray(values).reshape(math.prod(shape[:axis]), self.sites, -1)
+        mixed = lines[:, ::-1] * -1j
+        mixed += lines
+        mixed *= (1 + 1j) / 2
+        return (self.hartley(np.dtype(float)) @ mixed.view(float)).view(complex).reshape(shape)
+
+    def transform(self, values: Array, axis: int) -> Array:
         """Σₙ correction·valuesₙ·exp(j2π·n·g/length), with n and g counted from their middles."""
-        along = [-1 if other == axis else 1 for other in range(values.ndim)]
-        real = values.real.dtype
-        frequencies = (np.arange(self.sites) - (self.sites - 1) / 2) / self.length
-        correction = self.reader.correction(frequencies)
-        cells = np.arange(self.cells) - self.middle
+        xp, real = module_of(values), values.real.dtype
+        if self.is_short and xp is np:
+            return self._by_host_product(values, axis)
         if self.is_short:
             matrix = self.hartley(real) / 2
             first, second = (
@@ -74,9 +94,12 @@ class Axis:
                 for plane in (values.real - values.imag, values.real + values.imag)
             )
             return jax.lax.complex(first + jnp.flip(second, axis), second - jnp.flip(first, axis))
-        spectrum = jnp.fft.fft(values * correction.astype(real).reshape(along), self.length, axis=axis)
-        spectrum = jnp.take(spectrum, (-cells % self.length).astype(np.int32), axis=axis, mode="clip")
-        return spectrum * phasor(frequencies[0] * cells).astype(values.dtype).reshape(along)
+        along = [-1 if other == axis else 1 for other in range(values.ndim)]
+        correction, cells = self.reader.correction(self._frequencies), np.arange(self.cells) - self.middle
+        spectrum = xp.fft.fft(values * correction.astype(real).reshape(along), self.length, axis=axis)
+        spectrum = xp.take(spectrum, (-cells % self.length).astype(np.int32), axis=axis, mode="clip")
+        spectrum *= phasor(self._frequencies[0] * cells).astype(values.dtype).reshape(along)
+        return spectrum
 
 
 def _by_products(values: jax.Array, axes: tuple[Axis, ...]) -> jax.Array:
@@ -105,9 +128,13 @@ def growth(axis: Axis) -> float:
     return axis.cells / axis.sites
 
 
-def to_cells(axes: tuple[Axis, ...], values: jax.Array) -> jax.Array:
-    if len(axes) == 3 and all(axis.is_short for axis in axes):
+def to_cells(axes: tuple[Axis, ...], values: Array) -> Array:
+    """Transform the last axes of ``values``."""
+    if len(axes) == 3 and all(axis.is_short for axis in axes) and module_of(values) is jnp:
         return _by_products(values, axes)
-    for index in sorted(range(len(axes)), key=lambda index: growth(axes[index])):
-        values = axes[index].transform(values, index)
+    order = sorted(range(len(axes)), key=lambda index: growth(axes[index]))
+    if module_of(values) is np:
+        order.sort(key=lambda index: index < len(axes) - 1)  # the last axis costs most, so it goes first
+    for index in order:
+        values = axes[index].transform(values, values.ndim - len(axes) + index)
     return values

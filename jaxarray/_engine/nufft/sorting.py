@@ -21,7 +21,7 @@ class Window(NamedTuple):
 
     @staticmethod
     def of(grid: Grid) -> "Window":
-        cosines = np.ascontiguousarray(np.asarray(grid.unit_vectors()).reshape(-1, 3).T)
+        cosines = grid._cosines
         low, high = cosines.min(axis=1), cosines.max(axis=1)
         # Few sizes, so that similar grids share a compilation.
         reach = 2 ** np.ceil(np.log2(np.clip((high - low) / 2, 1 / 8, 1)))
@@ -37,15 +37,15 @@ class Sorted(NamedTuple):
 
     @staticmethod
     def of(grid: Grid, coordinates: list[int], middle: np.ndarray) -> "Sorted":
-        vectors = np.asarray(grid.unit_vectors()).reshape(-1, 3)
-        tiles = np.zeros(len(vectors), np.uint16)
+        cosines = grid._cosines
+        tiles = np.zeros(cosines.shape[1], np.uint16)
         side = int(2 ** (16 / len(coordinates)) - 1)
         for coordinate in coordinates:
-            tiles = tiles * side + ((vectors[:, coordinate] + 1) * (side - 1) / 2).astype(np.uint16)
+            tiles = tiles * side + ((cosines[coordinate] + 1) * (side - 1) / 2).astype(np.uint16)
         order = np.argsort(tiles, kind="stable").astype(np.int32)
         inverse = np.empty_like(order)
         inverse[order] = np.arange(len(order))
-        moved = np.ascontiguousarray((vectors[order] - middle).T)
+        moved = cosines.take(order, axis=1) - middle[:, None]
         return Sorted(moved, middle if middle.any() else None, order, inverse)
 
 

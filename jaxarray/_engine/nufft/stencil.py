@@ -1,15 +1,14 @@
 """Reading a regular grid at scattered places through a kernel, and the transpose, spreading onto it."""
 
-import functools
 import math
 
 import jax
 import jax.numpy as jnp
 from jax import lax
 
-from jaxarray._engine import costs
 from jaxarray._engine.blocks import added, fold_blocks, map_blocks
 from jaxarray._engine.kernel import Kernel
+from jaxarray._engine.platforms import CPU, GPU, Platform
 
 _GATHER_BLOCK = 1 << 14
 _SCATTER_TILE = 1 << 16
@@ -27,7 +26,7 @@ def _at_least_two_blocks(places: jax.Array, most: int) -> int:
     return min(most, -(-places.shape[1] // 2))
 
 
-def gather(grid: jax.Array, kernels: tuple[Kernel, ...], places: jax.Array) -> jax.Array:
+def gather(grid: jax.Array, kernels: tuple[Kernel, ...], places: jax.Array, platform: Platform) -> jax.Array:
     """A complex grid of one to three axes, interpolated at ``places`` ``(axes, M)`` in cells."""
     flat = jnp.stack([grid.real, grid.imag], axis=-1).ravel()
     strides = [2 * math.prod(grid.shape[axis + 1 :]) for axis in range(grid.ndim)]
@@ -60,25 +59,34 @@ def gather(grid: jax.Array, kernels: tuple[Kernel, ...], places: jax.Array) -> j
         empty = jnp.zeros(len(start), grid.dtype)
         return lax.fori_loop(jnp.int32(0), jnp.int32(kernels[0].width), add_plane, empty)
 
-    return map_blocks(at, places, _at_least_two_blocks(places, _GATHER_BLOCK))
+    return map_blocks(at, places, _at_least_two_blocks(places, platform.block(_GATHER_BLOCK, 8 * width)))
 
 
 def scatter(
-    values: jax.Array, kernels: tuple[Kernel, ...], places: jax.Array, shape: tuple[int, ...]
+    values: jax.Array,
+    kernels: tuple[Kernel, ...],
+    places: jax.Array,
+    shape: tuple[int, ...],
+    platform: Platform,
 ) -> jax.Array:
     """The transpose of ``gather``: ``values`` ``(M,)`` spread onto a grid of this shape."""
-    at_once, in_turn = (functools.partial(way, kernels, shape) for way in (_add_at_once, _add_in_turn))
-    if math.prod(kernel.width for kernel in kernels) < _WIDE_WINDOW:
-        return at_once(values, places)
-    return lax.platform_dependent(values, places, cpu=in_turn, default=at_once)
+    taps = math.prod(kernel.width for kernel in kernels)
+    if platform is CPU and taps >= _WIDE_WINDOW:
+        return _add_in_turn(kernels, shape, values, places)
+    most = platform.block(_SCATTER_TILE // taps, 2 * taps)
+    if platform is not GPU:
+        return _add_at_once(kernels, shape, values, places, most)
+    # A GPU adds real numbers at once, but complex ones one after another.
+    parts = jnp.stack([values.real, values.imag])
+    return lax.complex(*jax.vmap(lambda part: _add_at_once(kernels, shape, part, places, most))(parts))
 
 
-def scatter_cost(taps: int) -> float:
-    return taps * (costs.SCATTER_TAP if taps < _WIDE_WINDOW else costs.WINDOW_TAP)
+def scatter_cost(taps: int, platform: Platform) -> float:
+    return taps * (platform.scatter_tap if taps < _WIDE_WINDOW else platform.wide_scatter_tap)
 
 
-def gather_cost(taps: int) -> float:
-    return taps * (costs.GATHER_TAP if taps < _WIDE_WINDOW else costs.WINDOW_GATHER_TAP)
+def gather_cost(taps: int, platform: Platform) -> float:
+    return taps * (platform.gather_tap if taps < _WIDE_WINDOW else platform.wide_gather_tap)
 
 
 def _add_in_turn(
@@ -105,7 +113,7 @@ def _add_in_turn(
 
 
 def _add_at_once(
-    kernels: tuple[Kernel, ...], shape: tuple[int, ...], values: jax.Array, places: jax.Array
+    kernels: tuple[Kernel, ...], shape: tuple[int, ...], values: jax.Array, places: jax.Array, most: int
 ) -> jax.Array:
     axes = tuple(range(len(shape)))
     numbers = lax.ScatterDimensionNumbers(tuple(axis + 1 for axis in axes), (), axes)
@@ -119,7 +127,6 @@ def _add_at_once(
         shares = part.reshape(-1, *(1 for _ in axes)) * window
         return lax.scatter_add(grid, jnp.stack(cells, axis=1), shares, numbers, mode="clip")
 
-    most = _SCATTER_TILE // math.prod(kernel.width for kernel in kernels)
     return fold_blocks(
         add, jnp.zeros(shape, values.dtype), values, places, _at_least_two_blocks(places, most)
     )
