@@ -1,17 +1,28 @@
 """Registering benchmarks, and timing two sides fairly."""
 
+import atexit
+import functools
 import importlib
+import io
 import pkgutil
 import resource
+import shutil
 import statistics
+import subprocess
 import sys
+import tarfile
+import tempfile
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import jax
 import numpy as np
+
+RELEASE = "7d045c6"
+"""The commit that "the first release" means in a comparison."""
 
 
 @dataclass(frozen=True)
@@ -41,6 +52,17 @@ def discover() -> dict[str, Benchmark]:
         if not module.name.startswith("_"):
             importlib.import_module(f"{__package__}.{module.name}")
     return _REGISTERED
+
+
+@functools.cache
+def released_tree() -> Path:
+    """A folder with the first release's files, to put on ``PYTHONPATH``. It needs the git history."""
+    root, folder = Path(__file__).resolve().parents[2], Path(tempfile.mkdtemp())
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    archive = subprocess.run(["git", "archive", RELEASE], cwd=root, capture_output=True, check=True).stdout
+    with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+        files.extractall(folder, filter="data")
+    return folder
 
 
 def timed(work: Callable[[], Any]) -> tuple[float, Any]:

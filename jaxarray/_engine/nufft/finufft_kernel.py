@@ -120,7 +120,7 @@ def _measure(eps: float, oversampling: float, axes: int) -> Measured:
 
 
 def design(tol: float, oversampling: float, axes: int, least: float) -> Measured | None:
-    """The narrowest kernel whose measured error is within ``tol``; none if ``eps`` must go below ``least``."""
+    """The narrowest kernel measured to be within ``tol``; none if ``eps`` must go below ``least``."""
     half_digits = max(2, round(-2 * math.log10(tol)))
     while (eps := 10 ** (-half_digits / 2)) >= 0.99 * least:
         found = _measure(eps, oversampling, axes)
