@@ -13,9 +13,24 @@ from jaxarray._core.elementary import cos_sin_degrees, safe_sqrt
 from jaxarray.errors import InputError
 
 
-def _stack(*parts: Array) -> Array:
+def stack_vectors(*parts: Array) -> Array:
+    """Components that broadcast together, as vectors along a new last axis.
+
+    On the host each component stays contiguous in memory, which NumPy works through several times faster.
+    """
     xp = namespace(*parts)
-    return xp.stack(xp.broadcast_arrays(*parts), axis=-1)
+    if xp is not np:
+        return xp.stack(xp.broadcast_arrays(*parts), axis=-1)
+    stacked = np.empty((len(parts), *np.broadcast(*parts).shape), np.result_type(*parts))
+    for index, part in enumerate(parts):
+        stacked[index] = part
+    return stacked.transpose(*range(1, stacked.ndim), 0)
+
+
+def cross(first: Array, second: Array) -> Array:
+    """The cross product of vectors ``(..., 3)``, laid out as ``stack_vectors`` does."""
+    pairs = ((1, 2), (2, 0), (0, 1))
+    return stack_vectors(*(first[..., i] * second[..., j] - first[..., j] * second[..., i] for i, j in pairs))
 
 
 def unit_vectors(theta: Array, phi: Array) -> Array:
@@ -24,14 +39,14 @@ def unit_vectors(theta: Array, phi: Array) -> Array:
     if np.ndim(theta) != np.ndim(phi):
         xp = namespace(theta, phi)
         sin_theta, cos_phi, sin_phi = xp.broadcast_arrays(sin_theta, cos_phi, sin_phi)
-    return _stack(sin_theta * cos_phi, sin_theta * sin_phi, cos_theta)
+    return stack_vectors(sin_theta * cos_phi, sin_theta * sin_phi, cos_theta)
 
 
 def tangent_vectors(theta: Array, phi: Array) -> tuple[Array, Array]:
     """θ̂ and φ̂, each of shape ``(..., 3)``."""
     theta_hat = unit_vectors(theta + 90, phi)
     cos_phi, sin_phi = cos_sin_degrees(phi)
-    return theta_hat, _stack(-sin_phi, cos_phi, 0 * theta_hat[..., 0])
+    return theta_hat, stack_vectors(-sin_phi, cos_phi, 0 * theta_hat[..., 0])
 
 
 def angles_of(vectors: Array) -> tuple[Array, Array]:
@@ -95,7 +110,7 @@ class ThetaPhi(_Grid):
         (cos_theta, sin_theta), (cos_phi, sin_phi) = (
             jax.lax.optimization_barrier(axes) if is_traced(axes) else axes
         )
-        return _stack(sin_theta * cos_phi, sin_theta * sin_phi, cos_theta)
+        return stack_vectors(sin_theta * cos_phi, sin_theta * sin_phi, cos_theta)
 
 
 @pytree
@@ -133,7 +148,7 @@ class UV(_Grid):
     def unit_vectors(self) -> Array:
         """(u, v, cos θ), of shape ``shape + (3,)``."""
         u, v = self.u[:, None], self.v[None, :]
-        return _stack(u, v, safe_sqrt(1 - u * u - v * v))
+        return stack_vectors(u, v, safe_sqrt(1 - u * u - v * v))
 
 
 @pytree

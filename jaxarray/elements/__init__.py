@@ -7,6 +7,7 @@ from jaxarray.elements._element import Element, isotropic
 from jaxarray.elements._grounded import crossed_slot, dipole_over_ground, slot
 from jaxarray.elements._individual import embedded, oriented
 from jaxarray.elements._patch import patch
+from jaxarray.elements._polarization import polarized, scalar
 from jaxarray.elements._short_dipole import short_dipole
 from jaxarray.elements._tabulated.cuts import from_cuts
 from jaxarray.elements._tabulated.element import Tabulated, tabulated
@@ -27,6 +28,8 @@ __all__ = [
     "isotropic",
     "oriented",
     "patch",
+    "polarized",
+    "scalar",
     "short_dipole",
     "slot",
     "tabulated",

@@ -7,8 +7,8 @@ import numpy as np
 
 from jaxarray._core import checks
 from jaxarray._core.arrays import Array, ArrayLike, namespace, pytree, static
-from jaxarray.elements._element import Element, ludwig3_x
-from jaxarray.elements._parameters import fixed
+from jaxarray._core.grids import stack_vectors
+from jaxarray.elements._element import Element
 
 _MOST_HARMONICS_FOR_HORIZON = 256
 
@@ -18,6 +18,8 @@ def _front_power(z: Array, exponent: float) -> Array:
     xp = namespace(z)
     if exponent == 0:
         return xp.where(z >= 0, xp.ones_like(z), 0)
+    if exponent == 1 and xp is np:
+        return np.maximum(z, 0.0)
     # A whole exponent compiles to multiplications.
     raised = xp.where(z > 0, z, 1) ** (int(exponent) if exponent.is_integer() else exponent)
     return xp.where(z > 0, raised, 0)
@@ -31,14 +33,16 @@ class Cosine(Element):
     q: float = static(default=1.0)
 
     def __post_init__(self) -> None:
-        self.__dict__["q"] = float(fixed("q", checks.single("q", checks.non_negative("q", self.q))))
+        self.__dict__["q"] = checks.number("q", self.q, checks.non_negative)
 
     def field(self, directions: Array, wavelength: ArrayLike = 1.0) -> Array:
-        xp = namespace(directions)
-        z = directions[..., 2:]
-        # Mirroring the silent half keeps clear of the polarization's singular point, straight behind.
-        in_front = xp.concatenate([directions[..., :2], xp.where(z < 0, -z, z)], axis=-1)
-        return _front_power(z, self.q) * ludwig3_x(in_front)
+        x, y, z = directions[..., 0], directions[..., 1], directions[..., 2]
+        # This is Ludwig's third x in front. Mirroring the silent half keeps clear of its singular point.
+        amplitude, bend = _front_power(z, self.q), x / (1 + abs(z))
+        return stack_vectors(amplitude * (1 - x * bend), -amplitude * y * bend, -amplitude * x)
+
+    def _amplitude(self, directions: Array, wavelength: ArrayLike = 1.0) -> Array:
+        return _front_power(directions[..., 2], self.q)
 
     def power(self, directions: Array, wavelength: ArrayLike = 1.0) -> Array:
         return _front_power(directions[..., 2], 2 * self.q)

@@ -2,9 +2,11 @@
 
 import abc
 from dataclasses import dataclass
+from typing import ClassVar
 
 from jaxarray._core.arrays import Array, ArrayLike, namespace, pytree
-from jaxarray._core.elementary import power
+from jaxarray._core.elementary import power, safe_sqrt
+from jaxarray._core.grids import stack_vectors
 
 
 class Element(abc.ABC):
@@ -13,6 +15,9 @@ class Element(abc.ABC):
     Fields are Cartesian vectors, which have no seam or pole and turn with the element. ``directions``
     are unit vectors ``(..., 3)`` and ``wavelength`` is one number.
     """
+
+    _default_size: ClassVar[tuple[str, float] | None] = None
+    """The name and value of a size that was left at its default, which suits only a wavelength of 1."""
 
     @abc.abstractmethod
     def field(self, directions: Array, wavelength: ArrayLike = 1.0) -> Array:
@@ -34,6 +39,53 @@ class Element(abc.ABC):
     def _require(self, need: str, what: str) -> None:  # noqa: B027
         """Refuse ``what`` if the pattern lacks its ``need``: the whole "sphere", or its "phase"."""
 
+    @property
+    def _is_scalar(self) -> bool:
+        """Whether the element has no polarization, so that turned copies add as plain numbers."""
+        return False
+
+    @property
+    def _is_rough(self) -> bool:
+        """Whether the field has points that are not smooth although the power is."""
+        return False
+
+    def _amplitude(self, directions: Array, wavelength: ArrayLike = 1.0) -> Array:
+        """The field without its polarization, ``(...)``: its squared magnitude is the power."""
+        return safe_sqrt(self.power(directions, wavelength))
+
+    @property
+    def _common(self) -> "Element | None":
+        """The one pattern that every element of an array has, or None if they differ."""
+        return self
+
+
+@dataclass(frozen=True, eq=False)
+class Wrapper(Element):
+    """An element made from another, which answers for it wherever a subclass does not."""
+
+    element: Element
+
+    def power(self, directions: Array, wavelength: ArrayLike = 1.0) -> Array:
+        return self.element.power(directions, wavelength)
+
+    @property
+    def half_space(self) -> bool:
+        return self.element.half_space
+
+    def harmonics(self, wavelength: float = 1.0) -> int:
+        return self.element.harmonics(wavelength)
+
+    def _require(self, need: str, what: str) -> None:
+        self.element._require(need, what)
+
+    @property
+    def _is_scalar(self) -> bool:
+        return self.element._is_scalar
+
+    @property
+    def _is_rough(self) -> bool:
+        return self.element._is_rough
+
 
 def ludwig3_x(directions: Array) -> Array:
     """The unit vector θ̂ cos φ − φ̂ sin φ: x̂ at broadside, and smooth everywhere but straight behind."""
@@ -43,13 +95,13 @@ def ludwig3_x(directions: Array) -> Array:
     behind = (z < 0) & (off_axis == 0)
     # 1/(1 + z), in a form that keeps its digits as z nears −1.
     scale = xp.where(z < 0, 1 - z, 1) / xp.where(z < 0, xp.where(behind, 1, off_axis), 1 + z)
-    return xp.stack([xp.where(behind, -1, 1 - x * x * scale), -x * y * scale, -x], axis=-1)
+    return stack_vectors(xp.where(behind, -1, 1 - x * x * scale), -x * y * scale, -x)
 
 
 @pytree
 @dataclass(frozen=True)
 class Isotropic(Element):
-    """Unit power in every direction, polarized along x in Ludwig's third definition."""
+    """A scalar of 1 in every direction. Like every scalar, it shows as Ludwig's third x in a field."""
 
     def field(self, directions: Array, wavelength: ArrayLike = 1.0) -> Array:
         return ludwig3_x(directions)
@@ -57,7 +109,14 @@ class Isotropic(Element):
     def power(self, directions: Array, wavelength: ArrayLike = 1.0) -> Array:
         return namespace(directions).ones(directions.shape[:-1])
 
+    @property
+    def _is_scalar(self) -> bool:
+        return True
+
+    def _amplitude(self, directions: Array, wavelength: ArrayLike = 1.0) -> Array:
+        return self.power(directions)
+
 
 def isotropic() -> Element:
-    """The element that leaves the array factor as it is; the default."""
+    """The element that leaves the array factor as it is, however it is turned; the default."""
     return Isotropic()

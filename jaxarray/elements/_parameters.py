@@ -1,15 +1,36 @@
-"""Numbers that describe an element. They size integrals, so they are fixed when JAX compiles."""
+"""Sizes of elements. They set the size of integrals, so they are fixed when JAX compiles."""
 
-import numpy as np
+from typing import TypeVar
 
-from jaxarray._core.arrays import Array, is_traced
-from jaxarray.errors import InputError
+from jaxarray._core import checks
+from jaxarray._core.arrays import ArrayLike
+from jaxarray.elements._element import Element
+
+_Element = TypeVar("_Element", bound=Element)
 
 
-def fixed(name: str, value: Array) -> np.ndarray:
-    """Refuse a traced parameter."""
-    if is_traced(value):
-        raise InputError(
-            f"{name} of an element cannot be traced; make the element outside jit, grad and vmap"
-        )
-    return value
+class InWavelengths(float):
+    """A default size. Unlike a size that the caller gives, it is scaled by ``wavelength``."""
+
+
+HALF_WAVE, QUARTER_WAVE = InWavelengths(0.5), InWavelengths(0.25)
+
+
+class Sizes:
+    """Checks the sizes of one element, and scales those that were left at their defaults."""
+
+    def __init__(self, noun: str, wavelength: ArrayLike) -> None:
+        self._noun, self._wavelength = noun, checks.number("wavelength", wavelength, checks.positive)
+        self._default: tuple[str, float] | None = None
+
+    def __call__(self, name: str, value: ArrayLike) -> float:
+        if not isinstance(value, InWavelengths):
+            return checks.number(name, value, checks.positive)
+        if self._wavelength == 1 and self._default is None:
+            self._default = f"the {self._noun}'s {name}", float(value)
+        return value * self._wavelength
+
+    def noted(self, element: _Element) -> _Element:
+        """``element``, which remembers an unscaled default so that its use in metres can be warned of."""
+        element.__dict__["_default_size"] = self._default
+        return element

@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass
 
-from jaxarray._core.arrays import Array, ArrayLike, namespace, pytree, static
+from jaxarray._core.arrays import Array, ArrayLike, pytree, static
+from jaxarray._core.grids import stack_vectors
 from jaxarray.elements._dipole import _unit_axis
 from jaxarray.elements._element import Element
 
@@ -11,7 +12,7 @@ def across_directions(vector: tuple[float, ...], directions: Array) -> Array:
     """The part of a fixed vector that is at right angles to each direction."""
     along = sum(part * directions[..., index] for index, part in enumerate(vector))
     parts = [part - along * directions[..., index] for index, part in enumerate(vector)]
-    return namespace(directions).stack(parts, axis=-1)
+    return stack_vectors(*parts)
 
 
 @pytree

@@ -8,7 +8,6 @@ from jaxarray._core.arrays import Array, ArrayLike, namespace, pytree, static
 from jaxarray._core.elementary import safe_sqrt
 from jaxarray._core.grids import angles_of, tangent_vectors
 from jaxarray.elements._element import Element
-from jaxarray.elements._parameters import fixed
 from jaxarray.elements._short_dipole import across_directions
 from jaxarray.errors import InputError
 
@@ -78,4 +77,4 @@ def three_gpp(slant: float = 0, model: int = 2) -> Element:
     """
     if checks.count("model", model) > 2:
         raise InputError(f"model must be 1 or 2, not {model}")
-    return ThreeGpp(float(fixed("slant", checks.single("slant", checks.real("slant", slant)))), int(model))
+    return ThreeGpp(checks.number("slant", slant), int(model))

@@ -10,7 +10,7 @@ from jaxarray._core import checks
 from jaxarray._core.arrays import ArrayLike, is_traced, namespace, pytree, static
 from jaxarray._core.layout import Bounds, Layout, check_bounds
 from jaxarray.elements import Element, isotropic
-from jaxarray.elements._shared import Individual
+from jaxarray.elements._shared import for_each
 from jaxarray.errors import InputError
 
 
@@ -39,10 +39,7 @@ class AntennaArray:
             raise InputError(f"positions must have shape (N, 2) or (N, 3), not {positions.shape}{mend}")
         if not isinstance(self.element, Element):
             raise InputError(f"element must come from jaxarray.elements, not be {self.element!r}")
-        if isinstance(self.element, Individual) and self.element.size != len(positions):
-            raise InputError(
-                f"element holds {self.element.size} patterns, but there are {len(positions)} positions"
-            )
+        self.__dict__["element"] = for_each(self.element, len(positions))
         if positions.shape[1] == 2:
             positions = checks.real("positions", namespace(positions).pad(positions, ((0, 0), (0, 1))))
         self.__dict__["positions"] = positions

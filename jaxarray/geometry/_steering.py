@@ -1,12 +1,12 @@
 """Weights that point the beam."""
 
 import jax
-import jax.numpy as jnp
 
 from jaxarray._core import checks
-from jaxarray._core.arrays import ArrayLike, complex_dtype, namespace
+from jaxarray._core.arrays import ArrayLike, namespace
 from jaxarray._core.elementary import phasor
 from jaxarray._core.grids import unit_vectors
+from jaxarray._core.platform import to_device
 from jaxarray.geometry._array import AntennaArray, check_array
 
 
@@ -17,9 +17,10 @@ def steer(
 
     The three arguments broadcast together into a batch: the result has shape ``(..., N)``.
 
+    >>> import numpy as np
     >>> from jaxarray.geometry import from_positions
     >>> weights = steer(from_positions([[0, 0], [0.5, 0]]), theta=30)
-    >>> jnp.angle(weights[1], deg=True).round().item()
+    >>> np.angle(weights[1], deg=True).round().item()
     -90.0
     """
     positions = check_array(array).positions
@@ -30,4 +31,4 @@ def steer(
     towards = xp.broadcast_to(unit_vectors(theta, phi), (*batch, 3))
     scaled = towards / xp.broadcast_to(wavelength, batch)[..., None]
     positions = positions.reshape((1,) * len(batch) + positions.shape)
-    return jnp.asarray(phasor(-(scaled[..., None, :] * positions).sum(axis=-1)), dtype=complex_dtype())
+    return to_device(phasor(-sum(scaled[..., axis, None] * positions[..., axis] for axis in range(3))))

@@ -156,7 +156,7 @@ def test_optimising_and_monte_carlo_on_a_cylinder():
 @pytest.mark.parametrize(
     ("make", "message"),
     [
-        (lambda: elements.oriented(elements.cosine(), np.eye(3)), r"shape \(N, 3, 3\)"),
+        (lambda: elements.oriented(elements.cosine(), np.eye(2)), r"shape \(N, 3, 3\)"),
         (
             lambda: elements.oriented(elements.cosine(), [np.eye(3), -np.eye(3)]),
             r"rotations\[1\] is no rotation",

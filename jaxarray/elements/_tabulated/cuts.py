@@ -9,14 +9,13 @@ import numpy as np
 from jaxarray._core import checks
 from jaxarray._core.arrays import Array, ArrayLike
 from jaxarray._core.grids import unit_vectors
-from jaxarray.elements._parameters import fixed
 from jaxarray.elements._tabulated.element import TWO_CUTS, Tabulated, tabulated
 from jaxarray.errors import InputError
 
 
 def _cut(name: str, cut: ArrayLike) -> tuple[Callable[..., Array], float]:
     """The level at any angle, and the highest."""
-    pair = fixed(name, checks.real(name, cut))
+    pair = checks.concrete(name, cut)
     if pair.ndim != 2 or len(pair) != 2 or not pair.size:
         raise InputError(f"{name} must be (angles, levels in dB), of shape (2, n), not {pair.shape}")
     angles, first = np.unique(pair[0] % 360, return_index=True)

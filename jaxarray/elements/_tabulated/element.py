@@ -14,7 +14,6 @@ from jaxarray._core.elementary import safe_sqrt
 from jaxarray._core.grids import tangent_vectors, unit_vectors
 from jaxarray._core.report import Report
 from jaxarray.elements._element import Element, ludwig3_x
-from jaxarray.elements._parameters import fixed
 from jaxarray.elements._tabulated.fit import fit
 from jaxarray.elements._tabulated.samples import describe, normalised
 from jaxarray.elements._tabulated.spectrum import count_harmonics, phase_tilt
@@ -97,7 +96,7 @@ class Tabulated(Element, Report):
         if need == "phase" and not self.has_phase:
             raise InputError(
                 f"{what} needs phase and polarization, but {subject} holds power only; "
-                "export the complex field"
+                "export the complex field, or state it with elements.polarized or elements.scalar"
             )
         if need == "sphere" and self.coverage not in (SPHERE, UPPER_HALF):
             held = (
@@ -141,14 +140,14 @@ class Tabulated(Element, Report):
 
 
 def _axis(name: str, values: ArrayLike) -> np.ndarray:
-    axis = np.atleast_1d(fixed(name, checks.real(name, values)))
+    axis = np.atleast_1d(checks.concrete(name, values))
     if axis.ndim > 1 or not axis.size:
         raise InputError(f"{name} must be one axis of the table, in degrees, but has shape {axis.shape}")
     return axis
 
 
 def _table(name: str, values: ArrayLike, shape: tuple[int, int]) -> np.ndarray:
-    table = checks._numbers(name, fixed(name, values))
+    table = checks._numbers(name, checks.untraced(name, values))
     if 1 in shape and table.shape == (max(shape),):
         return table.reshape(shape)
     if table.shape != shape:
@@ -175,7 +174,7 @@ def _values(
 
 
 def _optional(name: str, value: float | None) -> float | None:
-    return None if value is None else float(fixed(name, checks.single(name, checks.positive(name, value))))
+    return None if value is None else checks.number(name, value, checks.positive)
 
 
 def _coverage(surface: Surface, half_space: bool) -> str:

@@ -36,7 +36,7 @@ def _size(subject: str, length: Distance, scale: Scale) -> float:
 class Isotropic(Radiator):
     kind: Literal["isotropic"] = Field(default="isotropic", description="The same power in every direction.")
 
-    def build(self, scale: Scale) -> elements.Element:
+    def make(self, scale: Scale) -> elements.Element:
         return elements.isotropic()
 
 
@@ -48,7 +48,7 @@ class Cosine(Radiator):
         default=1.0, ge=0, le=1000, description="The exponent of the field; the power has twice this."
     )
 
-    def build(self, scale: Scale) -> elements.Element:
+    def make(self, scale: Scale) -> elements.Element:
         return elements.cosine(self.q)
 
 
@@ -57,7 +57,7 @@ class Dipole(Radiator):
     length: Length = Field(default=HALF_WAVE, description="From tip to tip.")
     axis: Axis = Field(default="x", description="What it lies along: x, y, z or a vector.")
 
-    def build(self, scale: Scale) -> elements.Element:
+    def make(self, scale: Scale) -> elements.Element:
         return elements.dipole(_size("the dipole", self.length, scale), self.axis)
 
 
@@ -65,7 +65,7 @@ class ShortDipole(Radiator):
     kind: Literal["short_dipole"] = Field(default="short_dipole", description="An infinitesimal dipole.")
     axis: Axis = Field(default="x", description="What it lies along: x, y, z or a vector.")
 
-    def build(self, scale: Scale) -> elements.Element:
+    def make(self, scale: Scale) -> elements.Element:
         return elements.short_dipole(self.axis)
 
 
@@ -77,7 +77,7 @@ class DipoleOverGround(Radiator):
     height: Length = Field(default=Distance(0.25), description="Of its centre above the plane.")
     axis: Axis = Field(default="x", description="What it lies along: x, y, z or a vector.")
 
-    def build(self, scale: Scale) -> elements.Element:
+    def make(self, scale: Scale) -> elements.Element:
         length, height = _size("the dipole", self.length, scale), _size("the height", self.height, scale)
         return elements.dipole_over_ground(length, height, self.axis)
 
@@ -87,7 +87,7 @@ class Slot(Radiator):
     length: Length = Field(default=HALF_WAVE, description="From end to end.")
     axis: Axis = Field(default="x", description="What it lies along: x, y or a vector in the xy plane.")
 
-    def build(self, scale: Scale) -> elements.Element:
+    def make(self, scale: Scale) -> elements.Element:
         return elements.slot(_size("the slot", self.length, scale), self.axis)
 
 
@@ -99,7 +99,7 @@ class CrossedSlot(Radiator):
         default=-90.0, description="The y slot's lead in degrees: −90 is right-hand circular, 90 left-hand."
     )
 
-    def build(self, scale: Scale) -> elements.Element:
+    def make(self, scale: Scale) -> elements.Element:
         drive = cmath.rect(self.amplitude, math.radians(self.phase))
         return elements.crossed_slot(_size("the slot", self.length, scale), drive)
 
@@ -111,7 +111,7 @@ class Patch(Radiator):
     height: Length | None = Field(default=None, description="Of the substrate; without it, no fringing.")
     permittivity: float = Field(default=1.0, ge=1, description="Of the substrate, relative to vacuum.")
 
-    def build(self, scale: Scale) -> elements.Element:
+    def make(self, scale: Scale) -> elements.Element:
         length, width = (_size("the patch", side, scale) for side in (self.length, self.width))
         height = 0.0 if self.height is None else _size("the substrate", self.height, scale)
         return elements.patch(length, width, height, self.permittivity)
@@ -124,5 +124,5 @@ class ThreeGpp(Radiator):
     slant: Phi = Field(default=0.0, description="The polarization's angle from vertical, in degrees.")
     model: int = Field(default=2, ge=1, le=2, description="The standard's polarization model.")
 
-    def build(self, scale: Scale) -> elements.Element:
+    def make(self, scale: Scale) -> elements.Element:
         return elements.three_gpp(self.slant, self.model)

@@ -18,7 +18,7 @@ class FromFile(Radiator):
     kind: Literal["file"] = Field(default="file", description="One tabulated pattern for every element.")
     file: ConfigPath = Field(description="A far-field export; the config's frequency picks its block.")
 
-    def build(self, scale: Scale) -> elements.Element:
+    def make(self, scale: Scale) -> elements.Element:
         return io.read_element(self.file, frequency=scale.frequency)
 
 
@@ -29,7 +29,7 @@ class Embedded(Radiator):
         description="Where the files' phases refer to: each element's own position, or the array's origin."
     )
 
-    def build(self, scale: Scale) -> elements.Element:
+    def make(self, scale: Scale) -> elements.Element:
         read = {path: io.read_element(path, frequency=scale.frequency) for path in dict.fromkeys(self.files)}
         return elements.embedded([read[path] for path in self.files], phase_reference=self.phase_reference)
 
