@@ -1,6 +1,7 @@
 """Reading a regular grid at scattered places through a kernel, and the transpose, spreading onto it."""
 
 import math
+from typing import Any
 
 import jax
 import jax.numpy as jnp
@@ -26,8 +27,32 @@ def _at_least_two_blocks(places: jax.Array, most: int) -> int:
     return min(most, -(-places.shape[1] // 2))
 
 
+def _window(taps: list[jax.Array]) -> Any:
+    """The product of each axis's taps, ``(M, width, ...)``."""
+    axes = range(len(taps))
+    return math.prod(
+        jnp.expand_dims(row.T, [other + 1 for other in axes if other != axis]) for axis, row in enumerate(taps)
+    )
+
+
+def _gather_at_once(grid: jax.Array, kernels: tuple[Kernel, ...], places: jax.Array) -> jax.Array:
+    """Every window in one reduction, which XLA makes one kernel of."""
+    widths, axes = tuple(kernel.width for kernel in kernels), tuple(range(grid.ndim))
+    inside = tuple(axis + 1 for axis in axes)
+
+    def at(block: jax.Array) -> jax.Array:
+        cells, taps = _locate(kernels, block)
+        numbers = lax.GatherDimensionNumbers(inside, (), axes)
+        windows = lax.gather(grid, jnp.stack(cells, axis=1), numbers, widths, mode="clip")
+        return (windows * _window(taps)).sum(axis=inside)
+
+    return map_blocks(at, places, _at_least_two_blocks(places, GPU.block(0, 2 * math.prod(widths))))
+
+
 def gather(grid: jax.Array, kernels: tuple[Kernel, ...], places: jax.Array, platform: Platform) -> jax.Array:
     """A complex grid of one to three axes, interpolated at ``places`` ``(axes, M)`` in cells."""
+    if platform is GPU:
+        return _gather_at_once(grid, kernels, places)
     flat = jnp.stack([grid.real, grid.imag], axis=-1).ravel()
     strides = [2 * math.prod(grid.shape[axis + 1 :]) for axis in range(grid.ndim)]
     width = kernels[-1].width
@@ -59,7 +84,7 @@ def gather(grid: jax.Array, kernels: tuple[Kernel, ...], places: jax.Array, plat
         empty = jnp.zeros(len(start), grid.dtype)
         return lax.fori_loop(jnp.int32(0), jnp.int32(kernels[0].width), add_plane, empty)
 
-    return map_blocks(at, places, _at_least_two_blocks(places, platform.block(_GATHER_BLOCK, 8 * width)))
+    return map_blocks(at, places, _at_least_two_blocks(places, _GATHER_BLOCK))
 
 
 def scatter(
@@ -120,11 +145,7 @@ def _add_at_once(
 
     def add(grid: jax.Array, part: jax.Array, block: jax.Array) -> jax.Array:
         cells, taps = _locate(kernels, block)
-        window = math.prod(
-            jnp.expand_dims(row.T, [other + 1 for other in axes if other != axis])
-            for axis, row in enumerate(taps)
-        )
-        shares = part.reshape(-1, *(1 for _ in axes)) * window
+        shares = part.reshape(-1, *(1 for _ in axes)) * _window(taps)
         return lax.scatter_add(grid, jnp.stack(cells, axis=1), shares, numbers, mode="clip")
 
     return fold_blocks(
