@@ -107,13 +107,10 @@ def _tiled_sum(values: jax.Array, sources: jax.Array, targets: jax.Array, platfo
             turns = added(
                 target[:, None] * place[None, :] for target, place in zip(block, places, strict=True)
             )
-            cos, sin = quick_cos_turns(turns), quick_cos_turns(turns - 0.25)
             if batch == 1 and platform is GPU:
-                # XLA fuses the tile into these reductions, so it never goes to memory.
-                real, imag = part.real, part.imag
-                return lax.complex(
-                    (cos * real - sin * imag).sum(axis=1), (cos * imag + sin * real).sum(axis=1)
-                )[None]
+                # XLA fuses the tile into this reduction, so it never goes to memory.
+                return (phasor(turns) * part).sum(axis=1)[None]
+            cos, sin = quick_cos_turns(turns), quick_cos_turns(turns - 0.25)
             if batch == 1:
                 real, imag = part[0].real, part[0].imag
                 return lax.complex(

@@ -1,9 +1,12 @@
 """Arrays and grids that the engine's tests share, so that they also share compilations."""
 
+import contextlib
+
 import numpy as np
 
 import jaxarray as jxa
 from jaxarray import geometry
+from jaxarray._core.platform import shaped_for
 from tests.reference import directions
 
 _rng = np.random.default_rng(7)
@@ -28,6 +31,11 @@ GRIDS = {
     "UV": jxa.UV(np.linspace(-1, 1, 33), np.linspace(-1, 1, 21)),
     "Directions": jxa.Directions(_rng.uniform(0, 180, (5, 31)), _rng.uniform(-360, 360, (5, 31))),
 }
+
+
+def running(way):
+    """Concrete values run on the "host" by themselves; "cpu" and "gpu" force those compiled forms."""
+    return contextlib.nullcontext() if way == "host" else shaped_for(way)
 
 
 def vectors_of(grid):

@@ -1,5 +1,7 @@
 """The contract: at every direction, |error| ≤ tol·Σ|w| against a plain sum, phase included."""
 
+import itertools
+
 import jax
 import numpy as np
 import pytest
@@ -8,8 +10,14 @@ from hypothesis import strategies as st
 
 import jaxarray as jxa
 from jaxarray._engine import bandlimited, kernel
-from tests.engine.cases import ARRAYS, GRIDS, PATHS, vectors_of
+from tests.engine.cases import ARRAYS, GRIDS, PATHS, running, vectors_of
 from tests.reference import plain_sum, random_weights
+
+
+@pytest.fixture(params=["host", "cpu"])
+def way(request):
+    with running(request.param):
+        yield request.param
 
 
 def worst_error(array, grid, **options):
@@ -43,7 +51,7 @@ CASES = [
 
 
 @pytest.mark.parametrize(("array", "grid", "method"), CASES)
-def test_default_tolerance(array, grid, method):
+def test_default_tolerance(array, grid, method, way):
     assert worst_error(ARRAYS[array], GRIDS[grid], method=method) <= 1e-9
 
 
@@ -51,12 +59,38 @@ def test_default_tolerance(array, grid, method):
 @pytest.mark.parametrize(
     ("array", "method"), [("even", "nufft"), ("irregular", "nufft"), ("3-D", "resample")]
 )
-def test_sweep_of_tolerances(array, method, tol):
+def test_sweep_of_tolerances(array, method, tol, way):
     assert worst_error(ARRAYS[array], GRIDS["ThetaPhi"], method=method, tol=tol) <= tol
 
 
+@pytest.mark.parametrize("array", ARRAYS)
+@pytest.mark.parametrize("grid", GRIDS)
+def test_every_method_at_every_tolerance_on_the_host(array, grid):
+    radius = np.linalg.norm(ARRAYS[array].positions, axis=1).max()
+    methods = ["auto", "nufft"] + ["resample"] * (grid == "ThetaPhi")
+    # The NumPy stencil that serves the tightest tolerances is slow in three dimensions.
+    grid = jxa.ThetaPhi(GRIDS[grid].theta[::6], GRIDS[grid].phi[::2]) if grid == "ThetaPhi" else GRIDS[grid]
+    for x64, tolerances in ((True, (0.3, 1e-4, 1e-7, 1e-10, 1e-12, 1e-16)), (False, (1e-3, 1e-9))):
+        floor = 4 * np.finfo(float if x64 else np.float32).eps * (10 + 2 * np.pi * radius)
+        for method, tol in itertools.product(methods, tolerances):
+            with jax.enable_x64(x64):
+                assert worst_error(ARRAYS[array], grid, method=method, tol=tol) <= max(tol, floor), (
+                    method,
+                    tol,
+                )
+
+
+@pytest.mark.parametrize("tol", [1e-9, 1e-11, 1e-12])
+@pytest.mark.parametrize("spacing", [0.01, 0.2])
+def test_a_line_so_long_that_finufft_would_refuse_the_tolerance(spacing, tol, capfd):
+    floor = 4 * np.finfo(float).eps * (10 + 2 * np.pi * 7500 * spacing)
+    line = jxa.geometry.linear(15_000, spacing=spacing)
+    assert worst_error(line, GRIDS["Directions"], method="nufft", tol=tol) <= max(tol, floor)
+    assert capfd.readouterr().err == ""
+
+
 @pytest.mark.parametrize(("array", "grid", "method"), [PATHS[i] for i in (0, 1, 4, 5, 6)])
-def test_float32(array, grid, method):
+def test_float32(array, grid, method, way):
     radius = np.linalg.norm(ARRAYS[array].positions, axis=1).max()
     documented_floor = 4 * np.finfo(np.float32).eps * (10 + 2 * np.pi * radius)
     with jax.enable_x64(False):
@@ -66,14 +100,15 @@ def test_float32(array, grid, method):
 
 
 @pytest.mark.parametrize("method", ["nufft", "auto"])
-def test_every_point_of_a_large_round_grid_under_jit(method):
+@pytest.mark.parametrize("prepare", [jax.jit, lambda function: function], ids=["jit", "host"])
+def test_every_point_of_a_large_round_grid(method, prepare):
     array, grid = (
         jxa.geometry.rectangular((64, 64)),
         jxa.ThetaPhi(np.linspace(0, 90, 361), np.linspace(0, 360, 721)),
     )
     along_x, along_y = random_weights((2, 64))
     weights = np.outer(along_x, along_y).ravel()
-    field = jax.jit(lambda w: jxa.array_factor(array, w, grid, method=method))(weights)
+    field = prepare(lambda w: jxa.array_factor(array, w, grid, method=method))(weights)
     # Separable weights make the exact field a product of two polynomials.
     u, v, _ = np.moveaxis(vectors_of(grid), -1, 0)
     lines = np.polyval(along_x[::-1], np.exp(1j * np.pi * u)) * np.polyval(
@@ -90,6 +125,7 @@ def test_many_scattered_directions_come_back_in_their_own_order():
     field, pull_back = jax.vjp(lambda w: jxa.array_factor(array, w, grid, method="nufft"), weights)
     vectors = vectors_of(grid)
     np.testing.assert_allclose(field, plain_sum(array.positions[[0, 777]], [1, 2j], vectors), atol=3e-9)
+    np.testing.assert_allclose(jxa.array_factor(array, weights, grid, method="nufft"), field, atol=6e-9)
     np.testing.assert_allclose(
         pull_back(probe)[0], plain_sum(vectors[[5, 30_000]], [1j, 2], array.positions), atol=3e-9
     )
@@ -106,14 +142,16 @@ def test_scattered_directions_in_part_of_the_sphere(theta, phi, tol):
         *(np.r_[rng.uniform(*span, 33_000), end] for span, end in zip((theta, phi), ends, strict=True))
     )
     options = {"method": "nufft", "tol": tol, "wavelength": 0.8}
-    assert worst_error(array, grid, **options) <= tol
+    for way in ("host", "cpu"):
+        with running(way):
+            assert worst_error(array, grid, **options) <= tol
     probe, vectors = random_weights(33_200), vectors_of(grid)
     _, pull_back = jax.vjp(lambda w: jxa.array_factor(array, w, grid, **options), random_weights(48))
     expected = plain_sum(vectors, probe, array.positions, 0.8)
     np.testing.assert_allclose(pull_back(probe)[0], expected, rtol=0, atol=tol * np.abs(probe).sum())
 
 
-def test_blocks_that_do_not_divide_the_job():
+def test_blocks_that_do_not_divide_the_job(way):
     array = jxa.geometry.from_positions(np.random.default_rng(1).uniform(-9, 9, (4099, 3)))
     weights, grid = random_weights((2, 4099)), GRIDS["Directions"]
     field = jxa.array_factor(array, weights, grid, method="direct")
@@ -136,7 +174,7 @@ def test_spacing_follows_frequency():
     np.testing.assert_allclose(grating_lobes, np.arange(-4, 5) / 4)
 
 
-def test_map_coordinates_lose_no_magnitude_in_float32():
+def test_map_coordinates_lose_no_magnitude_in_float32(way):
     near, grid, weights = ARRAYS["3-D"], GRIDS["Directions"], random_weights(48)
     far = jxa.geometry.from_positions(near.positions + np.array([[540_901.0, 6_601_315.0, 1050.0]]))
     with jax.enable_x64(False):
@@ -150,7 +188,7 @@ def test_a_lattice_that_is_slightly_off_is_not_snapped():
     assert worst_error(jxa.geometry.from_positions(positions), GRIDS["UV"], method="separable") <= 1e-9
 
 
-def test_coincident_elements_add():
+def test_coincident_elements_add(way):
     positions = ARRAYS["sparse"].positions.copy()
     inner = np.argsort(np.linalg.norm(positions, axis=1))
     positions[inner[0]] = positions[inner[1]]

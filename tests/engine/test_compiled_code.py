@@ -8,8 +8,9 @@ import numpy as np
 import pytest
 
 import jaxarray as jxa
+from jaxarray._core import platform
 from jaxarray._engine import planner
-from tests.engine.cases import ARRAYS, GRIDS, PATHS, vectors_of
+from tests.engine.cases import ARRAYS, GRIDS, PATHS, running, vectors_of
 from tests.reference import plain_sum, random_weights
 
 
@@ -46,34 +47,62 @@ def test_for_cuda_no_callback_no_rounded_product_and_no_full_matrix(array, grid,
     largest = max(
         math.prod(map(int, shape.split("x")[:-1])) for shape in re.findall(r"tensor<((?:\d+x)+)", text)
     )
-    assert largest < 4032 * 400 * 400 / 50
+    assert 4 * largest <= platform.GPU_BLOCK_BYTES < 4032 * 400 * 400
 
 
-@pytest.mark.parametrize("method", ["direct", "nufft"])
-def test_the_forms_for_other_devices_give_the_plain_sum(method, monkeypatch):
-    array, grid = ARRAYS["3-D"], jxa.Directions(np.linspace(0, 180, 613), np.linspace(0, 3600, 613))
-    weights, taken = random_weights(array.size), []
+@pytest.mark.parametrize(("array", "grid", "method"), [*PATHS, ("3-D", "UV", "nufft")])
+def test_the_forms_for_a_gpu_give_the_plain_sum_and_its_transpose(array, grid, method):
+    array, grid = ARRAYS[array], GRIDS[grid]
+    batch = 1 if method == "direct" else 2
+    weights, probe, vectors = (
+        random_weights((batch, array.size)),
+        random_weights((batch, *grid.shape)),
+        vectors_of(grid),
+    )
 
-    def other_device(*operands, cpu, default):
-        taken.append(default)
-        return default(*operands)
+    @jax.jit
+    def both(weights):
+        field, pull_back = jax.vjp(lambda w: jxa.array_factor(array, w, grid, method=method), weights)
+        return field, pull_back(probe)[0]
 
-    monkeypatch.setattr(jax.lax, "platform_dependent", other_device)
-    field = jxa.array_factor(array, weights, grid, method=method)
-    assert taken
-    expected = plain_sum(array.positions, weights, vectors_of(grid))
-    np.testing.assert_allclose(field, expected, rtol=0, atol=1e-9 * np.abs(weights).sum())
+    with running("gpu"):
+        field, back = both(weights)
+    expected = plain_sum(vectors.reshape(-1, 3), probe.reshape(batch, -1), array.positions)
+    np.testing.assert_allclose(back, expected, rtol=0, atol=1e-9 * np.abs(probe[0]).sum())
+    expected = plain_sum(array.positions, weights, vectors)
+    np.testing.assert_allclose(field, expected, rtol=0, atol=1e-9 * np.abs(weights[0]).sum())
 
 
-def test_calling_again_neither_plans_nor_compiles(monkeypatch, caplog):
+def test_a_batch_is_a_loop_on_a_cpu_and_one_wide_step_on_a_gpu():
+    array, grid = jxa.geometry.rectangular((32, 32)), jxa.ThetaPhi(np.arange(91), np.arange(361))
+    traced = jax.jit(lambda w: jxa.array_factor(array, w, grid)).trace(random_weights((64, 1024)))
+    assert "stablehlo.while" in traced.lower(lowering_platforms=("cpu",)).as_text()
+    assert "stablehlo.while" not in traced.lower(lowering_platforms=("cuda",)).as_text()
+
+
+def test_a_wide_map_takes_turns_once_memory_runs_short(monkeypatch):
+    rows = np.arange(70.0).reshape(7, 10)
+
+    def widths(rows):
+        return platform.map_wide(lambda row: (row[:, None] * row[None, :]).sum(axis=0), rows)
+
+    assert "scan" not in str(jax.make_jaxpr(lambda rows: widths(rows))(rows))
+    monkeypatch.setattr(platform, "GPU_BLOCK_BYTES", 3 * 800)
+    assert "length=3" in str(jax.make_jaxpr(widths)(rows))
+    np.testing.assert_array_equal(widths(rows), rows * rows.sum(axis=1, keepdims=True))
+
+
+@pytest.mark.parametrize("way", ["host", "cpu"])
+def test_calling_again_neither_plans_nor_compiles(way, monkeypatch, caplog):
     def call(seed):
         grid = jxa.ThetaPhi(GRIDS["ThetaPhi"].theta, GRIDS["ThetaPhi"].phi)
-        return jxa.array_factor(
-            jxa.geometry.rectangular((8, 6)), random_weights(48, seed), grid, method="resample"
-        )
+        with running(way):
+            return jxa.array_factor(
+                jxa.geometry.rectangular((8, 6)), random_weights(48, seed), grid, method="resample"
+            )
 
     call(0)
-    monkeypatch.setattr(planner, "make_plan", lambda *arguments: pytest.fail("planned again"))
+    monkeypatch.setattr(planner, "make_plan", lambda *arguments, **options: pytest.fail("planned again"))
     with jax.log_compiles():
         call(1)
         assert not caplog.records
@@ -81,10 +110,12 @@ def test_calling_again_neither_plans_nor_compiles(monkeypatch, caplog):
         assert caplog.records
 
 
-def test_the_cost_model_takes_each_method_where_it_is_far_the_best():
+@pytest.mark.parametrize("way", ["host", "cpu"])
+def test_the_cost_model_takes_each_method_where_it_is_far_the_best(way):
     lattice, rng = jxa.geometry.rectangular((64, 64)), np.random.default_rng(0)
     axis = np.linspace(0, 1, 500)
-    assert jxa.choose_method(ARRAYS["3-D"], GRIDS["Directions"]) == "direct"
-    assert jxa.choose_method(lattice, jxa.UV(axis, axis)) == "separable"
-    assert jxa.choose_method(lattice, jxa.Directions(*rng.uniform(0, 90, (2, 100_000)))) == "nufft"
-    assert jxa.choose_method(lattice, jxa.ThetaPhi(90 * axis, np.linspace(0, 360, 2001))) == "resample"
+    with running(way):
+        assert jxa.choose_method(ARRAYS["3-D"], GRIDS["Directions"]) == "direct"
+        assert jxa.choose_method(lattice, jxa.UV(axis, axis)) == "separable"
+        assert jxa.choose_method(lattice, jxa.Directions(*rng.uniform(0, 90, (2, 100_000)))) == "nufft"
+        assert jxa.choose_method(lattice, jxa.ThetaPhi(90 * axis, np.linspace(0, 360, 2001))) == "resample"

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import jaxarray as jxa
-from tests.engine.cases import ARRAYS, GRIDS, PATHS, vectors_of
+from tests.engine.cases import ARRAYS, GRIDS, PATHS, running, vectors_of
 from tests.reference import plain_sum, random_weights
 
 
@@ -95,6 +95,36 @@ def test_everything_traced_is_right_inside_its_bounds_and_beyond(name, method):
         assert np.abs(field(one, grid, wavelength) - expected).max() <= 1e-9 * np.abs(weights).sum()
 
 
+@pytest.mark.parametrize("way", ["cpu", "gpu"])
+def test_gradient_through_nested_maps_over_layouts_wavelengths_and_weights(way):
+    array, grid = ARRAYS["irregular"], GRIDS["UV"]
+    # The second layout leaves the bounds, so it needs the direct sum.
+    stretches, wavelengths, weights = np.array([1.0, 1.7]), np.array([1.0, 1.2, 1.5]), random_weights((4, 48))
+    probe = random_weights((4, 2, 3, *grid.shape), seed=1)
+
+    def field(row, stretch, wavelength):
+        moved = jax.tree.map(lambda positions: stretch * positions, array)
+        return jxa.array_factor(moved, row, grid, wavelength=wavelength, min_wavelength=1, method="separable")
+
+    fields = jax.vmap(jax.vmap(jax.vmap(field, (None, None, 0)), (None, 0, None)), (0, None, None))
+
+    def plain(weights, stretches, wavelengths):
+        each = [
+            [plain_sum(s * array.positions, weights, vectors_of(grid), w) for w in wavelengths]
+            for s in stretches
+        ]
+        return np.sum(probe * np.moveaxis(each, 2, 0)).real
+
+    point = [weights, stretches, wavelengths]
+    with running(way):
+        value, gradients = jax.jit(jax.value_and_grad(lambda x: jnp.sum(probe * fields(*x)).real))(point)
+    assert value == pytest.approx(plain(*point), rel=1e-9)
+    for index, gradient in enumerate(gradients):
+        step = 0.1 * random_weights(np.shape(gradient), seed=index).real
+        expected = difference(lambda h: plain(*point[:index], point[index] + h * step, *point[index + 1 :]))  # noqa: B023
+        assert np.sum(np.asarray(gradient) * step).real == pytest.approx(expected, rel=1e-6)
+
+
 def test_vmap_over_positions_without_bounds():
     grid, weights = GRIDS["Directions"], random_weights(48)
     layouts = np.stack([ARRAYS["3-D"].positions, ARRAYS["irregular"].positions])
@@ -106,12 +136,15 @@ def test_vmap_over_positions_without_bounds():
 
 
 @pytest.mark.parametrize(
-    ("array", "grid", "method"), [PATHS[i] for i in (0, 3, 6)] + [("irregular", "UV", "nufft")]
+    ("array", "grid", "method"),
+    [PATHS[i] for i in (0, 3, 6)] + [("irregular", "UV", "nufft"), ("off-centre", "UV", "separable")],
 )
-def test_a_sweep_of_wavelength_broadcasts_against_the_batch(array, grid, method):
+@pytest.mark.parametrize("way", ["host", "cpu"])
+def test_a_sweep_of_wavelength_broadcasts_against_the_batch(array, grid, method, way):
     array, grid = ARRAYS[array], GRIDS[grid]
     wavelengths, weights = np.array([0.8, 1.0, 1.7]), random_weights((2, 3, array.size))
-    field = np.asarray(jxa.array_factor(array, weights, grid, wavelength=wavelengths, method=method))
+    with running(way):
+        field = np.asarray(jxa.array_factor(array, weights, grid, wavelength=wavelengths, method=method))
     assert field.shape == (2, 3, *grid.shape)
     for index, wavelength in enumerate(wavelengths):
         expected = plain_sum(array.positions, weights[:, index], vectors_of(grid), wavelength)

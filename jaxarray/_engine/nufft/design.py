@@ -1,5 +1,6 @@
 """Choosing the NUFFT's grids and kernels for a problem, by their predicted cost."""
 
+import dataclasses
 import functools
 import math
 from collections.abc import Callable
@@ -120,6 +121,13 @@ def _designers(problem: Problem) -> tuple[Designer, Designer]:
 
 def offer(problem: Problem) -> Offer | None:
     lattice, platform = problem.lattice, problem.platform
+    # A lattice far finer than the wavelength would need a long grid, whose places round by more than kR does.
+    if (
+        lattice
+        and problem.scale
+        and max(lattice.shape) > 2 * (10 + math.tau * problem.radius * problem.scale)
+    ):
+        lattice, problem = None, dataclasses.replace(problem, lattice=None)
     readings = (2.0, 3.0, 3.5, 4.0, 8.0)
     may_sort, window = is_worth_sorting(problem.grid), Window.whole(problem.reach)
     if lattice is not None:

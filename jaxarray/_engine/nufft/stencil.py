@@ -31,7 +31,8 @@ def _window(taps: list[jax.Array]) -> Any:
     """The product of each axis's taps, ``(M, width, ...)``."""
     axes = range(len(taps))
     return math.prod(
-        jnp.expand_dims(row.T, [other + 1 for other in axes if other != axis]) for axis, row in enumerate(taps)
+        jnp.expand_dims(row.T, [other + 1 for other in axes if other != axis])
+        for axis, row in enumerate(taps)
     )
 
 
