@@ -1,13 +1,14 @@
 """The outcome of designed weights on any layout, beside the weights that they improve on."""
 
 import dataclasses
-import itertools
+import functools
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from jaxarray import _response, plots, synthesis
+from jaxarray._core.decibels import power_to_db
 from jaxarray._core.grids import Directions
 from jaxarray._studies.config import ArrayConfig
 from jaxarray._studies.line import uniform_line
@@ -33,42 +34,54 @@ def compared_outcome(
 ) -> Outcome:
     """The standard outcome of the first of ``sets``, with plots of them all.
 
-    There is a cut in each plane that holds one of ``nulls``, or else in that of the beam. Nulls with
-    ``widths`` show the limit that ``depth_db`` sets in ``synthesis.steer_nulls``.
+    There is a cut in each plane that holds one of ``nulls``, or else in that of the beam. If all lie at the
+    beam's θ, as round a ring, one cut runs along φ. Nulls with ``widths`` show the limit that ``depth_db``
+    sets in ``synthesis.steer_nulls``.
     """
-    wavelength = config.scale.wavelength
-    lobes = int(array._layout.radius / wavelength / 16)
-    theta = np.linspace(-90, 90, 1800 * min(1 + lobes, 50) + 1)
-    if max(abs(angle) for angle in [config.beam.theta or 0, *(null[0] for null in nulls)]) > 90:
-        theta = 2 * theta
+    beam = config.beam.theta or 0, config.beam.phi
+    response = _response.Response(array, config.scale.wavelength)
+    if is_factor := _response.shares_pattern(array):
+        response = response.without_element()
+    lobes = int(array._layout.radius / response.wavelength / 16)
+    angle = np.linspace(-90, 90, 1800 * min(1 + lobes, 50) + 1)
+    is_round = bool(nulls) and all(theta == beam[0] for theta, _ in nulls) and beam[0] % 180 != 0
+    if is_round or max(abs(theta) for theta, _ in [beam, *nulls]) > 80 + 10 * is_factor:
+        angle = 2 * angle
 
-    def cut(phi: float) -> "Figure":
-        # The last direction is the beam's, which need not lie in this plane.
-        phis = np.append(np.full_like(theta, phi), config.beam.phi)
-        grid = Directions(np.append(theta, config.beam.theta or 0), phis)
-        levels, ceilings = {}, []
-        for label, weights in sets.items():
-            field = np.abs(np.asarray(_response.array_factor(array, weights, grid, wavelength=wavelength)))
-            levels[label] = 20 * np.log10(np.maximum(field[:-1] / field.max(), 1e-15))
-            ceilings.append(20 * np.log10(np.sqrt(array.size) * np.linalg.norm(weights) / field.max()))
-        marks, upper = [], np.full_like(theta, np.nan)
-        for (null_theta, null_phi), width in itertools.zip_longest(nulls, widths):
-            if null_phi % 180 == phi:
-                centre = null_theta if null_phi % 360 == phi else -null_theta
-                marks.append((centre, -np.inf))
-                upper[np.abs(theta - centre) < (width or 0) / 2] = ceilings[0] - abs(depth_db)
+    def cut(grid: Directions, places: Sequence[float | None], title: str, xlabel: str) -> "Figure":
+        """``places`` are where the nulls lie along the cut, or None for those off it."""
+        weights = np.array([each / np.linalg.norm(each) for each in sets.values()])
+        powers = response.power(weights, grid)
+        # The beam need not lie on the cut.
+        peaks = np.maximum(np.nanmax(powers, axis=1), response.power(weights, Directions(*beam)))
+        limit = power_to_db(_response.strongest_beam(response) ** 2 / peaks[0]) - abs(depth_db)
+        marks, upper = [], np.full_like(angle, np.nan)
+        for place, width in zip(places, widths, strict=True):
+            if place is not None:
+                marks.append((place, -np.inf))
+                upper[np.abs(angle - place) < width / 2] = limit
         return plots.against_goal(
-            theta,
-            levels,
+            angle,
+            dict(zip(sets, power_to_db(powers / peaks[:, None]), strict=True)),
             upper=upper if np.isfinite(upper).any() else None,
             marks=marks or None,
-            title=f"Array factor at φ = {phi:g}°",
+            title=f"{'Array factor' if is_factor else 'Pattern'} at {title}",
+            xlabel=f"{xlabel} (degrees)",
         )
 
+    def along_theta(phi: float) -> "Figure":
+        places = [
+            (theta if own % 360 == phi else -theta) if own % 180 == phi else None for theta, own in nulls
+        ]
+        return cut(Directions(angle, phi), places, f"φ = {phi:g}°", "θ")
+
+    def along_phi() -> "Figure":
+        places = [(phi + 180) % 360 - 180 for _, phi in nulls]
+        return cut(Directions(beam[0], angle), places, f"θ = {beam[0]:g}°", "φ")
+
     planes = list(dict.fromkeys(phi % 180 for _, phi in nulls))[:_MOST_CUTS] or [config.beam.phi]
-    figures = {
-        f"goal_{index + 1}" if index else "goal": lambda phi=phi: cut(phi) for index, phi in enumerate(planes)
-    }
+    cuts = [along_phi] if is_round else [functools.partial(along_theta, phi) for phi in planes]
+    figures = {f"goal_{index + 1}" if index else "goal": draw for index, draw in enumerate(cuts)}
     outcome = standard_outcome(config, array, next(iter(sets.values())))
     outcome = dataclasses.replace(
         outcome, figures={**figures, "weights": lambda: plots.weights(sets), **outcome.figures}

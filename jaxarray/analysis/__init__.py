@@ -1,7 +1,7 @@
 """Figures of merit. None depends on a grid of the user's."""
 
 from jaxarray._beam.results import Cut, Difference, Lobe, Metrics
-from jaxarray._response.power.radiated import radiated_power
+from jaxarray._response import radiated_power
 from jaxarray.analysis._analyze import analyze
 from jaxarray.analysis._cuts import beam_cuts
 from jaxarray.analysis._directivity import beam_solid_angle, directivity

@@ -3,23 +3,17 @@
 import math
 
 import jax
-import jax.numpy as jnp
 import numpy as np
 
-from jaxarray._core import checks
-from jaxarray._core.arrays import Array, ArrayLike, namespace, real_dtype
+from jaxarray import _response
+from jaxarray._core.arrays import Array, ArrayLike, namespace
+from jaxarray._core.constants import ISOTROPIC_VOLTS_SQUARED
 from jaxarray._core.elementary import power
-from jaxarray._core.grids import Directions, unit_vectors
-from jaxarray._response.power.quadrature import sphere_rule
-from jaxarray.analysis._directivity import _compiled_if_traced, _element_power, _factor, _individual_power
+from jaxarray._core.platform import to_device
+from jaxarray.analysis._directivity import check_arguments
 from jaxarray.elements import Element, Tabulated
-from jaxarray.elements._shared import Embedded, Individual, Oriented
 from jaxarray.errors import InputError
 from jaxarray.geometry import AntennaArray
-from jaxarray.geometry._shared import check_array
-
-# |rE|² of an isotropic source of 1 W, with peak amplitudes: η/2π.
-_VOLTS_SQUARED_PER_WATT = 376.730313668 / math.tau
 
 
 def _isotropic_level(element: Element, realized: bool) -> Array:
@@ -39,24 +33,19 @@ def _isotropic_level(element: Element, realized: bool) -> Array:
             "export a format that holds the powers, such as CST's .ffs, or give them to elements.tabulated"
         )
     if basis is None:
-        return _VOLTS_SQUARED_PER_WATT * getattr(element, fed)
+        return ISOTROPIC_VOLTS_SQUARED * getattr(element, fed)
     ratio = getattr(element, fed) / getattr(element, basis)
     if element.scale != "relative":
         return ratio
     element._require("sphere", f"the {what} of a relative pattern")
-    rule = sphere_rule(element, 0)
+    rule = _response.sphere_rule(element, 0)
     return ratio * (rule.weights * element.power(rule.grid.unit_vectors())).sum() / (4 * math.pi)
 
 
 def isotropic_levels(array: AntennaArray, realized: bool) -> Array:
     """``_isotropic_level`` of each element ``(N,)``; it raises the reason if there is none."""
-    element = array.element
-    if isinstance(element, Embedded):
-        levels = [_isotropic_level(pattern, realized) for pattern in element.patterns]
-        return namespace(levels).asarray(levels)
-    return _isotropic_level(
-        element.element if isinstance(element, Oriented) else element, realized
-    ) * np.ones(array.size)
+    levels = [_isotropic_level(element, realized) for element in _response.unturned_elements(array)]
+    return namespace(levels).asarray(levels) * np.ones(array.size)
 
 
 def _gain(
@@ -67,24 +56,12 @@ def _gain(
     wavelength: ArrayLike,
     realized: bool,
 ) -> jax.Array:
-    weights = checks.radiating(checks.weights(weights, check_array(array).size))
-    theta, phi = checks.real("theta", theta), checks.real("phi", phi)
-    wavelength = checks.positive("wavelength", wavelength)
-    checks.broadcast(
-        weights=weights.shape[:-1], theta=theta.shape, phi=phi.shape, wavelength=wavelength.shape
-    )
+    weights, theta, phi, wavelength = check_arguments(array, weights, theta, phi, wavelength)
     levels = isotropic_levels(array, realized)
-    xp = namespace(array, weights, theta, phi, wavelength)
-    weights = xp.asarray(weights)
+    towards = _response.power_towards(array, weights, theta, phi, wavelength)
+    xp = namespace(levels, weights, towards)
     fed = (power(weights) * xp.broadcast_to(levels, weights.shape)).sum(axis=-1)
-    towards = _compiled_if_traced(unit_vectors, theta, phi)
-    if isinstance(array.element, Individual):
-        factor, own = _individual_power(array, weights, towards, wavelength), 1.0
-    else:
-        factor = power(_factor(array, weights, Directions(theta, phi), towards, wavelength))
-        own = _element_power(array.element, towards, wavelength, False)
-    factor, own, fed = xp.broadcast_arrays(factor, own, fed)
-    return jnp.asarray(factor * own / fed, real_dtype())
+    return to_device(xp.asarray(towards) / xp.broadcast_to(fed, towards.shape))
 
 
 def gain(

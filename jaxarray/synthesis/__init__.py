@@ -12,10 +12,10 @@ from jaxarray.synthesis._elliott.design import ElliottArray, elliott
 from jaxarray.synthesis._elliott.source import ElliottSource, elliott_source
 from jaxarray.synthesis._equivalence.design import EquivalentCone, equivalent_cone
 from jaxarray.synthesis._fourier import fourier
-from jaxarray.synthesis._lcmv import MinimumVariance, lcmv, mvdr
 from jaxarray.synthesis._matching import matched_bandwidth, matching_loss_db, vswr
 from jaxarray.synthesis._monopulse import SubarrayFeed, monopulse_quadrants, monopulse_subarrays
-from jaxarray.synthesis._null_steering import steer_nulls
+from jaxarray.synthesis._nulls.lcmv import MinimumVariance, lcmv, mvdr
+from jaxarray.synthesis._nulls.projection import steer_nulls
 from jaxarray.synthesis._orchard.design import OrchardBeam, orchard
 from jaxarray.synthesis._roots import roots_to_weights, weights_to_roots
 from jaxarray.synthesis._schelkunoff import SchelkunoffArray, schelkunoff

@@ -1,6 +1,7 @@
 """Directivity against known figures, dense sums and finite differences."""
 
-import logging
+import contextlib
+import functools
 import re
 
 import jax
@@ -9,12 +10,16 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import special
+from scipy.spatial.transform import Rotation
 
-from jaxarray.analysis import _directivity
+from jaxarray import _response, analysis, elements, geometry
+from jaxarray._core.platform import shaped_for
+from jaxarray._response.power import towards
 from jaxarray.analysis._directivity import beam_solid_angle, directivity
 from jaxarray.elements import cosine, dipole, isotropic
 from jaxarray.errors import InputError
 from jaxarray.geometry import from_positions, linear, rectangular, steer
+from tests.compilations import compilations
 from tests.reference import directions, plain_sum, random_weights
 
 LIGHT = 299_792_458
@@ -102,9 +107,14 @@ def test_float32_at_any_scale(array):
             np.testing.assert_allclose(found, np.full(5, expected), rtol=3e-6)
 
 
-@pytest.mark.parametrize("most_terms", [2**21, 1])
-def test_everything_broadcasts(monkeypatch, most_terms):
-    monkeypatch.setattr(_directivity, "_MOST_TERMS", most_terms)
+@pytest.mark.parametrize(("platform", "most_terms"), [(None, 1), ("cpu", 2**21), ("cpu", 1), ("gpu", 1)])
+def test_everything_broadcasts(monkeypatch, platform, most_terms):
+    monkeypatch.setattr(towards, "_MOST_TERMS", most_terms)
+    with shaped_for(platform) if platform else contextlib.nullcontext():
+        check_broadcasting()
+
+
+def check_broadcasting():
     array, weights = from_positions(CLOUD), random_weights((2, 1, 10))
     theta, phi, wavelength = np.array([5, 50, -70]), np.array([[0], [200]]), np.array([0.8, 1, 3])
     expected = [
@@ -166,17 +176,101 @@ def test_grad_alone_needs_no_bounds():
     np.testing.assert_allclose(jax.grad(figure)(1.1), expected, rtol=1e-6)
 
 
-def test_a_second_call_compiles_nothing(caplog):
-    def call(seed):
-        directivity(rectangular((16, 16)), random_weights(256, seed), seed, wavelength=1 + seed / 99)
-        directivity(from_positions(CLOUD[:7] + seed), random_weights(7, seed), seed)
+def turned(element, size=10):
+    rotations = Rotation.random(size, rng=np.random.default_rng(3)).as_matrix()
+    return from_positions(CLOUD[:size] / 3, elements.oriented(element, rotations)), rotations
 
-    with jax.log_compiles(), caplog.at_level(logging.WARNING):
-        call(0)
-        assert caplog.records
-        caplog.clear()
-        call(1)
-    assert not caplog.records
+
+@pytest.mark.parametrize("x64", [True, False])
+def test_concrete_values_compile_nothing(x64):
+    table = elements.tabulated(range(0, 181, 30), range(0, 360, 30), power=np.ones((7, 12)), scale="gain")
+    arrays = [
+        rectangular((17, 13)),
+        rectangular((9, 11), element=cosine(0.7)),
+        rectangular((3, 5), element=elements.patch()),
+        from_positions(CLOUD, dipole(0.8)),
+        geometry.cylinder((8, 3), 1.1, element=cosine()),
+        from_positions(CLOUD[:2], elements.embedded([dipole(), cosine()], phase_reference="element")),
+    ]
+    with jax.enable_x64(x64), compilations() as events:
+        for array in arrays:
+            weights = jax.device_put(random_weights((2, 1, array.size)))
+            found = directivity(array, weights, [10, 20, 30], wavelength=[1, 1.1, 1.2], half_space=True)
+            assert isinstance(found, jax.Array)
+            assert (found.shape, found.dtype) == ((2, 3), np.float64 if x64 else np.float32)
+            beam_solid_angle(array, weights, 10)
+            analysis.radiated_power(array, weights)
+        analysis.gain(linear(5, element=table), np.ones(5))
+        assert not events
+        jax.jit(lambda weights: directivity(arrays[0], weights))(np.ones(221))
+        assert events
+
+
+def test_turned_dipoles_match_their_closed_form_in_every_way():
+    array, rotations = turned(elements.short_dipole("x"))
+    axes, steps = rotations[..., 0], 2 * np.pi * (array.positions[:, None] - array.positions)
+    x = np.maximum(np.linalg.norm(steps, axis=-1), 1e-9)
+    along, parallel = np.einsum("mni,mi->mn", steps, axes) / x, axes @ axes.T
+    crossed = -1.5 * along * along.T - parallel / 2
+    mutual = 8 * np.pi / 3 * (parallel * special.spherical_jn(0, x) + crossed * special.spherical_jn(2, x))
+    np.testing.assert_allclose(_response.power_matrix(array).matrix, mutual, atol=1e-12)
+    weights, theta = random_weights((2, 10)), np.array([25.0, 100.0])
+    fields = [
+        np.cross(vector, plain_sum(array.positions, row * axes.T, vector))
+        for row, vector in zip(weights, directions(theta, 40), strict=True)
+    ]
+    expected = 4 * np.pi * (np.abs(fields) ** 2).sum(axis=1) / (weights.conj() @ mutual * weights).sum(1).real
+    for function in (directivity, jax.jit(functools.partial(directivity, array))):
+        arguments = (array,) * (function is directivity) + (weights, theta, 40)
+        np.testing.assert_allclose(function(*arguments), expected, rtol=1e-9)
+
+
+def test_isotropic_elements_on_a_sphere_add_as_scalars():
+    assert steered_dbi(geometry.sphere(32, 0.8, element=isotropic()), 0, 0) == pytest.approx(14.305, abs=1e-3)
+
+
+def endfire(size, element):
+    """The most directive weights of a close line, and their directivity, from sums of squares alone."""
+    array, (cosines, areas) = linear(size, 0.1, element=element), special.roots_legendre(60)
+    vectors = directions(np.degrees(np.arccos(cosines))[:, None], np.arange(0, 360, 6))
+    rows = plain_sum(array.positions, np.eye(size), vectors)
+    rows = (rows * np.sqrt(areas[:, None] / 120 * element.power(vectors))).reshape(size, -1)
+    factor = np.linalg.qr(rows.T, mode="r")
+    modes = np.linalg.solve(
+        factor.conj().T, plain_sum(array.positions, np.eye(size), directions(90, 0)).conj()
+    )
+    return (
+        array,
+        np.linalg.solve(factor, modes),
+        np.vdot(modes, modes).real * element.power(directions(90, 0)),
+    )
+
+
+@pytest.mark.parametrize(("size", "element"), [(8, isotropic()), (12, isotropic()), (9, dipole(0.5, "y"))])
+def test_superdirective_weights_keep_their_directivity_in_float32_mode(size, element):
+    array, weights, expected = endfire(size, element)
+    with jax.enable_x64(False):
+        np.testing.assert_allclose(directivity(array, weights, 90), expected, rtol=1e-5)
+    assert size != 8 or 10 * np.log10(expected) == pytest.approx(17.92, abs=0.005)
+
+
+def test_compiled_float32_follows_cancellation_or_gives_nan():
+    def compiled(size, trace_wavelength=False):
+        array, weights, expected = endfire(size, isotropic())
+        function = jax.jit(
+            lambda weights, each: directivity(array, weights, 90, wavelength=each if trace_wavelength else 1)
+        )
+        with jax.enable_x64(False):
+            return float(function(weights, 1.0)) / expected
+
+    assert compiled(8) == pytest.approx(1, abs=0.03)
+    assert compiled(3, trace_wavelength=True) == pytest.approx(1, abs=1e-3)
+    assert np.isnan([compiled(12), compiled(8, trace_wavelength=True)]).all()
+
+
+def test_weights_that_cancel_exactly_are_refused():
+    with pytest.raises(InputError, match="radiate nothing"):
+        directivity(from_positions([[1, 0], [1, 0]]), [1, -1])
 
 
 @pytest.mark.parametrize("element", [dipole(), cosine(0.3)], ids=repr)

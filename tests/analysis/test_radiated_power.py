@@ -1,5 +1,6 @@
 """Each way to the radiated power, against NumPy pair sums and SciPy's quadrature."""
 
+import contextlib
 from dataclasses import dataclass
 
 import jax
@@ -8,8 +9,11 @@ import pytest
 from scipy import integrate, special
 
 from jaxarray._core.arrays import namespace, pytree
-from jaxarray._response.power import sums as _power_sums
+from jaxarray._core.platform import shaped_for
+from jaxarray._response.power import tables
 from jaxarray._response.power.half_space import half_space_mutual, near_count
+from jaxarray._response.power.lattice import LatticeSum
+from jaxarray._response.power.plan import choose_plan
 from jaxarray._response.power.quadrature import sphere_rule
 from jaxarray._response.power.radiated import radiated_power
 from jaxarray.elements import Element, cosine, dipole, isotropic
@@ -20,6 +24,12 @@ from tests.reference import directions, plain_sum, random_weights
 
 CLOUD = np.random.default_rng(1).uniform(-1, 1, (12, 3)) * [3, 3, 0.7]
 WEIGHTS = random_weights(12)
+
+
+@pytest.fixture(params=["uncompiled", "compiled"])
+def both_ways(request):
+    with shaped_for("cpu") if request.param == "compiled" else contextlib.nullcontext():
+        yield
 
 
 @pytree
@@ -64,6 +74,7 @@ CASES = {
 
 
 @pytest.mark.parametrize(("element", "half_space"), CASES.values(), ids=CASES)
+@pytest.mark.usefixtures("both_ways")
 def test_elements_in_three_dimensions(element, half_space):
     expected = adaptive_integral(CLOUD, WEIGHTS, element, half_space)
     found = radiated_power(from_positions(CLOUD, element), WEIGHTS, half_space=half_space)
@@ -76,13 +87,25 @@ def test_elements_in_three_dimensions(element, half_space):
 
 
 @pytest.mark.parametrize(("element", "half_space"), [(dipole(1.2, (1, 1, 0)), True), (cosine(0.75), False)])
+@pytest.mark.usefixtures("both_ways")
 def test_elements_on_a_lattice(element, half_space):
     array, weights = rectangular((5, 4), spacing=(0.4, 0.7)).with_element(element), random_weights(20)
     expected = adaptive_integral(array.positions, weights, element, half_space)
     np.testing.assert_allclose(radiated_power(array, weights, half_space=half_space), expected, rtol=1e-9)
-    assert any(element in key for key in _power_sums._spectra)
+    assert isinstance(choose_plan(array, 1.0, half_space, True).method, LatticeSum)
 
 
+@pytest.mark.usefixtures("both_ways")
+def test_a_large_lattice_of_dipoles_keeps_its_digits_at_broadside():
+    array = rectangular((64, 64), element=dipole())
+    cosines, areas = special.roots_legendre(200)
+    vectors = directions(np.degrees(np.arccos(cosines))[:, None], np.arange(400) * 0.9)
+    factor = special.diric(np.pi * vectors[..., :2], 64).prod(axis=-1) * 64**2
+    expected = areas @ (factor**2 * array.element.power(vectors)).mean(axis=1) * 2 * np.pi
+    np.testing.assert_allclose(radiated_power(array, np.ones(4096)), expected, rtol=1e-10)
+
+
+@pytest.mark.usefixtures("both_ways")
 def test_lattice_with_gaps_and_coincident_elements():
     positions = select(triangular((15, 16)), np.arange(240) % 7 > 0).positions
     positions = np.concatenate([positions, positions[:3]])
@@ -91,6 +114,7 @@ def test_lattice_with_gaps_and_coincident_elements():
     np.testing.assert_allclose(found, sinc_sum(positions, weights, 0.8), rtol=1e-12)
 
 
+@pytest.mark.usefixtures("both_ways")
 def test_a_nearly_regular_array_is_not_rounded_onto_its_lattice():
     positions = rectangular((15, 20)).positions + np.random.default_rng(0).uniform(-1e-6, 1e-6, (300, 3))
     weights = random_weights(300)
@@ -98,11 +122,12 @@ def test_a_nearly_regular_array_is_not_rounded_onto_its_lattice():
     np.testing.assert_allclose(found, sinc_sum(positions, weights), rtol=1e-12)
 
 
-def test_half_space_mutual_term_near_and_far():
+@pytest.mark.parametrize("wrap", [lambda f, **_: f, jax.jit], ids=["uncompiled", "compiled"])
+def test_half_space_mutual_term_near_and_far(wrap):
     exponent = 1.3
     across = np.array([0, 0, 1e-4, 3.97, 3.99, 3.99, 4.5, 30, 30, 30, 700, 5000])
     heights = np.array([0, 9, 0.2, 2.3, 2.3, -2.5, 0, -6.5, 6.6, 20, 31, -3])
-    found = jax.jit(half_space_mutual, static_argnums=(3, 4))(
+    found = wrap(half_space_mutual, static_argnums=(3, 4))(
         0.6 * across, 0.8 * across, heights, exponent, near_count(2 * np.pi * 50)
     )
     # Panels that halve towards the horizon need no knowledge of the exponent.
@@ -121,6 +146,7 @@ def mwa(shared_files):
     return np.loadtxt(shared_files / "layouts/mwa_128_tiles.csv", skiprows=1, usecols=(3, 4, 5)) / 2
 
 
+@pytest.mark.usefixtures("both_ways")
 def test_sparse_cosine_elements_match_sonines_integral(mwa):
     flat, weights, order = mwa[:, :2], random_weights(len(mwa)), 0.65 + 0.5
     x = np.maximum(2 * np.pi * np.linalg.norm(flat[:, None] - flat, axis=-1), 1e-9)
@@ -129,6 +155,7 @@ def test_sparse_cosine_elements_match_sonines_integral(mwa):
     np.testing.assert_allclose(found, (weights @ mutual @ weights.conj()).real, rtol=1e-10)
 
 
+@pytest.mark.usefixtures("both_ways")
 def test_sparse_short_dipoles_match_their_closed_form(mwa):
     weights, length = random_weights(len(mwa)), 1e-6
     steps = 2 * np.pi * (mwa[:, None] - mwa)
@@ -141,12 +168,14 @@ def test_sparse_short_dipoles_match_their_closed_form(mwa):
     )
 
 
+@pytest.mark.usefixtures("both_ways")
 def test_two_half_spaces_make_the_sphere_for_a_sparse_array_with_heights(mwa):
     weights = random_weights(len(mwa))
     halves = [radiated_power(from_positions(mwa * [1, 1, up]), weights, half_space=True) for up in (1, -1)]
     np.testing.assert_allclose(sum(halves), sinc_sum(mwa, weights), rtol=1e-10)
 
 
+@pytest.mark.usefixtures("both_ways")
 def test_wavelengths_broadcast_against_the_batch():
     weights, wavelengths = random_weights((2, 1, 12)), np.array([0.7, 1, 1.9])
     expected = [[sinc_sum(CLOUD, row, each) for each in wavelengths] for row in weights[:, 0]]
@@ -154,8 +183,9 @@ def test_wavelengths_broadcast_against_the_batch():
     np.testing.assert_allclose(found, expected, rtol=1e-12)
 
 
+@pytest.mark.usefixtures("both_ways")
 def test_quadrature_in_bands_over_a_sweep(monkeypatch):
-    monkeypatch.setattr(_power_sums, "_MOST_FIELD_VALUES", 20_000)
+    monkeypatch.setattr(tables, "MOST_VALUES", 20_000)
     found = radiated_power(from_positions(CLOUD, Lopsided()), WEIGHTS, wavelength=[1, 2])
     expected = [adaptive_integral(CLOUD / each, WEIGHTS, Lopsided(), True) for each in (1, 2)]
     np.testing.assert_allclose(found, expected, rtol=1e-8)

@@ -6,8 +6,8 @@ from scipy.optimize import minimize
 
 import jaxarray as jxa
 from jaxarray import synthesis
+from jaxarray._response.power import matrix
 from jaxarray.errors import ConvergenceError, InputError, JaxarrayWarning
-from jaxarray.synthesis import _resistance
 
 CLOSE = jxa.geometry.linear(4, 0.1)
 CLOUD = jxa.geometry.from_positions(np.random.default_rng(1).uniform(-0.3, 0.3, (5, 3)))
@@ -38,7 +38,7 @@ def test_both_ways_to_the_matrix_agree_with_directivity(element, monkeypatch):
     best = synthesis.max_directivity(array, 40, 20, wavelength=1.2)
     measured = jxa.directivity(array, best.weights, 40, 20, wavelength=1.2)
     assert best.directivity == pytest.approx(float(measured), 1e-8)
-    monkeypatch.setattr(_resistance, "_CHEAP_TERMS", 0)
+    monkeypatch.setattr(matrix, "_CHEAP_TERMS", 0)
     again = synthesis.max_directivity(array, 40, 20, wavelength=1.2)
     np.testing.assert_allclose(again.weights, best.weights, atol=1e-7)
 

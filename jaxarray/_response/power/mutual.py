@@ -3,12 +3,13 @@
 import functools
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import jax.numpy as jnp
 import numpy as np
 
-from jaxarray._core.arrays import Array, real_dtype
-from jaxarray._core.elementary import sinc_of_root
+from jaxarray._core.arrays import Array, namespace, real_dtype
+from jaxarray._core.elementary import quick_phasor, sinc_of_root
 from jaxarray._core.quadrature import resolving_degree
 from jaxarray._response.power.half_space import FAR_COST, NEAR_NODE_COST, half_space_mutual, sum_over
 from jaxarray.elements import Element
@@ -35,10 +36,13 @@ class Line:
 
     def strengths(self, element: Element, wavelength: Array) -> Array:
         """The strength at each shift, fitted to the element's power."""
-        directions, project, solve = _fit(self, real_dtype())
-        samples = element.power(directions, wavelength)
+        on_host = namespace(wavelength) is np
+        directions, project, solve = _fit(self, np.dtype(float) if on_host else real_dtype())
+        product: Any = np.matmul if on_host else functools.partial(jnp.matmul, precision="highest")
         # The two factors stay apart: their product is too ill-conditioned to apply.
-        return jnp.matmul(solve, jnp.matmul(project, samples, precision="highest"), precision="highest")
+        strengths = product(solve, product(project, element.power(directions, wavelength)))
+        # Rounding leaves an odd part, which the sums would count because they mirror K.
+        return (strengths + strengths[::-1]) / 2
 
 
 @functools.lru_cache(maxsize=16)
@@ -81,19 +85,34 @@ class Kernel:
         )
         return each * (1 if self.line is None else len(self.line.shifts))
 
+    @property
+    def error(self) -> float:
+        """How far K may be off in float64, relative to K(0)."""
+        return 1e-15 if self.exponent is None and self.line is None else 1e-10
+
+    @property
+    def is_even(self) -> bool:
+        """Whether K within a plane z = constant depends on |x| and |y| alone."""
+        return self.line is None or 1 in map(abs, self.line.axis)
+
     def __call__(self, element: Element, wavelength: Array, x: Array, y: Array, z: Array) -> Array:
         """K for separations in wavelengths, whose three components have one shape."""
         if self.line is None:
             return self._of_point(x, y, z)
 
-        def term(shift: Array, strength: Array) -> Array:
-            return strength * self._of_point(x + shift[0], y + shift[1], z + shift[2])
+        def term(along_x: Array, along_y: Array, along_z: Array, strength: Array) -> Array:
+            return strength * self._of_point(x + along_x, y + along_y, z + along_z)
 
-        shifts = np.outer(self.line.shifts, self.line.axis)
-        start = jnp.zeros_like(x, float if self.exponent is None else complex)
-        return sum_over(term, start, shifts, self.line.strengths(element, wavelength))
+        shifts = np.outer(self.line.axis, self.line.shifts)
+        start = namespace(x).zeros_like(x, float if self.exponent is None else complex)
+        return sum_over(term, start, *shifts, self.line.strengths(element, wavelength))
 
     def _of_point(self, x: Array, y: Array, z: Array) -> Array:
-        if self.exponent is None:
-            return self.solid_angle * sinc_of_root(4 * (x * x + y * y + z * z))
-        return half_space_mutual(x, y, z, self.exponent, self.near_count, self.all_near)
+        if self.exponent is not None:
+            return half_space_mutual(x, y, z, self.exponent, self.near_count, self.all_near)
+        square = x * x + y * y + z * z
+        if namespace(square) is jnp:
+            return self.solid_angle * sinc_of_root(4 * square)
+        # Nothing is differentiated on the host, so a tiny distance can stand for none.
+        distance = np.sqrt(square + 1e-200)
+        return self.solid_angle / math.tau * quick_phasor(distance).imag / distance

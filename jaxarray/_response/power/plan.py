@@ -1,22 +1,22 @@
 """The choice of the cheapest exact way to the radiated power."""
 
-import functools
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Protocol
 
-import jax
 import numpy as np
 
 from jaxarray._core.arrays import Array, is_traced, real_dtype
-from jaxarray._core.layout import Layout
+from jaxarray._core.layout import Lattice, Layout
 from jaxarray._core.quadrature import round_up
-from jaxarray._response.power import half_space as _half_space
-from jaxarray._response.power import sums as _power_sums
+from jaxarray._response.power.half_space import STEEPNESS, far_threshold, near_count
+from jaxarray._response.power.integral import Integral
+from jaxarray._response.power.lattice import LatticeSum
 from jaxarray._response.power.mutual import Kernel, Line
-from jaxarray._response.power.quadrature import cosine_exponent, rule_degree, sphere_rule
+from jaxarray._response.power.pairs import PairSum
+from jaxarray._response.power.quadrature import cosine_exponent, rule_degree
+from jaxarray._response.queries import is_isotropic
 from jaxarray.elements import Dipole
-from jaxarray.elements._shared import Isotropic
 from jaxarray.errors import InputError
 from jaxarray.geometry import AntennaArray
 
@@ -28,19 +28,30 @@ _COST_OF_DIRECTION = 60
 _TABLE_SHARE = 0.1
 
 
+class Method(Protocol):
+    """A way to the power. Both forms also give the power of one element alone, the scale of their error."""
+
+    def compiled(self, array: AntennaArray, weights: Array, wavelengths: Array) -> tuple[Array, Array]:
+        """From weights ``(L, B, N)`` and wavelengths ``(L,)`` to powers ``(L, B)`` and ``(L,)``."""
+
+    def on_host(self, array: AntennaArray, weights: Array, wavelength: float) -> tuple[Array, float]:
+        """From weights ``(B, N)`` in complex128 to powers ``(B,)`` in float64, and one number."""
+
+
 @dataclass(frozen=True)
 class Plan:
-    """A way to the power.
+    """A method and what it rests on.
 
     Attributes:
-        run: takes the array, weights ``(L, B, N)`` and wavelengths ``(L,)``.
         cost: the work for one wavelength.
+        error: in float64, relative to the power that the elements would radiate apart.
         is_sized: whether it holds only within the array's bounds and above the shortest wavelength.
         has_line: whether it stands sources in for a dipole, which the shortest wavelength sizes.
     """
 
-    run: Callable[[AntennaArray, Array, Array], jax.Array]
+    method: Method
     cost: float
+    error: float
     is_sized: bool
     has_line: bool = False
 
@@ -67,21 +78,21 @@ def _steep_reach(offsets: np.ndarray, margin: float) -> float:
     for block in np.array_split(offsets, math.ceil(len(offsets) ** 2 / 2**18)):
         steps = block[:, None] - offsets[None]
         x, zeta = np.hypot(steps[..., 0], steps[..., 1]), np.abs(steps[..., 2]) + margin
-        reach = max(reach, (x + zeta)[1.01 * zeta**2 > _half_space.STEEPNESS * (x - margin)].max(initial=0))
+        reach = max(reach, (x + zeta)[1.01 * zeta**2 > STEEPNESS * (x - margin)].max(initial=0))
     return reach + margin
 
 
 def _near_count(array: AntennaArray, extent: Layout, wavenumber: float, exponent: float, shift: float) -> int:
     """The size of the half-space rule for near pairs, whose separations grow by up to ``shift`` radians."""
     zeta = 2 * wavenumber * extent.half_widths[2] + shift
-    steep = zeta**2 / _half_space.STEEPNESS + zeta
+    steep = zeta**2 / STEEPNESS + zeta
     if steep > 200 and len(extent.positions) == array.size <= 2048 and known(array.positions) is not None:
         steep = _steep_reach(wavenumber * extent.offsets, shift)
-    least = _half_space.far_threshold(exponent)
-    return _half_space.near_count(max(steep, least + min(zeta, math.sqrt(_half_space.STEEPNESS * least))))
+    least = far_threshold(exponent)
+    return near_count(max(steep, least + min(zeta, math.sqrt(STEEPNESS * least))))
 
 
-def _kernel(
+def choose_kernel(
     array: AntennaArray, extent: Layout | None, shortest: float | None, half_space: bool
 ) -> Kernel | None:
     """The element's mutual term, if it has one and the sizes that it needs are known."""
@@ -89,7 +100,7 @@ def _kernel(
     if type(element) is Dipole and shortest is not None:
         reach = round_up(8 * element.length / shortest + 2) / 8
         line = Line(element.axis, reach)
-    elif type(element) is not Isotropic and exponent is None:
+    elif not is_isotropic(array) and exponent is None:
         return None
     if exponent is None and not half_space:
         return Kernel(line=line)
@@ -107,51 +118,45 @@ def _kernel(
     )
     if shortest is None:
         return split
-    count = _half_space.near_count(2 * wavenumber * extent.radius + shift)
+    count = near_count(2 * wavenumber * extent.radius + shift)
     return min(split, replace(split, near_count=count, all_near=True), key=lambda kernel: kernel.cost)
 
 
-def _lattice_sites(array: AntennaArray, shortest: float | None) -> int | None:
-    """The size of the array's lattice, if it lies on one to within rounding."""
+def exact_lattice(array: AntennaArray, shortest: float | None, on_host: bool = True) -> Lattice | None:
+    """The array's lattice, if it lies on one to within rounding."""
     lattice = None if is_traced(array.positions) else array._layout.lattice
     if lattice is None:
         return None
-    slack = (shortest or 0.0) * (1e-10 if real_dtype() == np.float64 else 1e-6)
-    return math.prod(lattice.shape) if lattice.deviation <= max(slack, 1e-14 * array._layout.radius) else None
+    slack = (shortest or 0.0) * (1e-10 if on_host or real_dtype() == np.float64 else 1e-6)
+    return lattice if lattice.deviation <= max(slack, 1e-14 * array._layout.radius) else None
 
 
 def _quadrature_plan(array: AntennaArray, radius: float, shortest: float, half_space: bool) -> Plan:
-    element = array.element
-    directions = rule_degree(element, radius, shortest) ** 2 / 2
-
-    def run(array: AntennaArray, weights: Array, wavelengths: Array) -> jax.Array:
-        rule = sphere_rule(element, radius, wavelength=shortest, half_space=half_space)
-        return _power_sums.by_quadrature(array, weights, wavelengths, rule, shortest)
-
+    directions = rule_degree(array.element, radius, shortest) ** 2 / 2
     cost = directions * min(array.size + 5, _COST_OF_DIRECTION) + _COST_OF_DIRECTION * array.size
-    return Plan(run, cost if directions <= _MOST_DIRECTIONS else math.inf, True)
+    cost = cost if directions <= _MOST_DIRECTIONS else math.inf
+    return Plan(Integral(radius, shortest, half_space), cost, 1e-10, is_sized=True)
 
 
-def choose_plan(array: AntennaArray, shortest: float | None, half_space: bool) -> Plan:
+def choose_plan(array: AntennaArray, shortest: float | None, half_space: bool, on_host: bool) -> Plan:
     """The cheapest plan for wavelengths down to ``shortest``, which is None if unknown."""
     extent = _extent(array)
-    kernel = _kernel(array, extent, shortest, half_space)
+    kernel = choose_kernel(array, extent, shortest, half_space)
     plans = []
     if kernel is not None:
-        limits = (kernel.exponent is not None, kernel.line is not None)
-        by_pairs = functools.partial(_power_sums.by_pairs, kernel=kernel)
-        plans.append(Plan(by_pairs, kernel.cost * array.size**2 / 2, *limits))
-        if sites := _lattice_sites(array, shortest):
-            by_fft = functools.partial(_power_sums.by_fft, kernel=kernel)
-            plans.append(Plan(by_fft, sites * (20 + _TABLE_SHARE * kernel.cost), *limits))
+        limits = (kernel.error, kernel.exponent is not None, kernel.line is not None)
+        plans.append(Plan(PairSum(kernel), kernel.cost * array.size**2 / 2, *limits))
+        if lattice := exact_lattice(array, shortest, on_host):
+            cost = math.prod(lattice.shape) * (20 + _TABLE_SHARE * kernel.cost)
+            plans.append(Plan(LatticeSum.of(kernel, lattice), cost, *limits))
     # Bounds are only a promise, so a plan that does not rest on them is kept whatever it costs.
     needs_none = (
         plans and not plans[0].is_sized and is_traced(array.positions) and known(array.positions) is None
     )
     if extent is not None and shortest is not None and not needs_none:
         quadrature = _quadrature_plan(array, extent.radius, shortest, half_space)
-        # The engine takes longer to plan and compile than a small sum takes to run.
-        if not plans or min(plan.cost for plan in plans) > 1e7:
+        # The engine takes longer to plan, and far longer to compile, than a small sum takes to run.
+        if not plans or min(plan.cost for plan in plans) > (1e6 if on_host else 1e7):
             plans.append(quadrature)
     if not plans:
         mend = "from_positions(..., bounds=...)" if extent is None else "min_wavelength=..."

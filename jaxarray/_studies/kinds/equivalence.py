@@ -2,12 +2,13 @@
 
 import functools
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Literal, NamedTuple, Self
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
 from jaxarray import _response, analysis, plots, synthesis
+from jaxarray._core.decibels import amplitude_to_db, power_to_db
 from jaxarray._core.grids import Directions
 from jaxarray._studies.config import ArrayConfig
 from jaxarray._studies.outcome import Outcome, Table
@@ -64,27 +65,24 @@ class _Peak(NamedTuple):
 
 
 def _along_cut(config: Config, array: AntennaArray, weights: np.ndarray) -> np.ndarray:
-    """Eθ and Eφ in the beam's plane."""
-    grid = Directions(_THETA, config.beam.phi)
-    field = _response.pattern(array, weights, grid, wavelength=config.scale.wavelength)
-    return np.array([field.e_theta, field.e_phi])
+    """The x, y and z of the field in the beam's plane."""
+    response = _response.Response(array, config.scale.wavelength)
+    return response.vector_field(weights, Directions(_THETA, config.beam.phi))
 
 
 def _peak(config: Config, design: EquivalentCone, cut: np.ndarray) -> _Peak:
-    power = np.linalg.norm(cut, axis=0) ** 2
-    total = analysis.radiated_power(
-        design.array,
-        design.weights,
-        wavelength=config.scale.wavelength,
-        half_space=config.analysis.half_space,
-    )
-    directivity_dbi = 10 * np.log10(4 * np.pi * power.max() / float(total))
-    return _Peak(float(_THETA[power.argmax()]), config.beam.phi, float(directivity_dbi))
+    theta, phi = float(_THETA[np.linalg.norm(cut, axis=1).argmax()]), config.beam.phi
+    options: dict[str, Any] = {
+        "wavelength": config.scale.wavelength,
+        "half_space": config.analysis.half_space,
+    }
+    directivity = analysis.directivity(design.array, design.weights, theta, phi, **options)
+    return _Peak(theta, phi, power_to_db(float(directivity)))
 
 
 def _comparison(found: np.ndarray, wanted: np.ndarray, phi: float) -> "Figure":
-    sizes = np.linalg.norm([found, wanted, found - wanted], axis=1)
-    levels = 20 * np.log10(np.maximum(sizes / sizes[:2].max(), 1e-15))
+    sizes = np.linalg.norm([found, wanted, found - wanted], axis=-1)
+    levels = amplitude_to_db(sizes / sizes[:2].max())
     curves = dict(zip(("Cone", "Planar reference", "Difference"), levels, strict=True))
     return plots.against_goal(_THETA, curves, title=f"The cone against its reference, φ = {phi:g}°")
 

@@ -7,7 +7,9 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from jaxarray import synthesis
-from jaxarray._core.grids import unit_vectors
+from jaxarray._core.decibels import power_to_db
+from jaxarray._core.grids import Directions
+from jaxarray._response import Response
 from jaxarray._studies.comparison import compared_outcome
 from jaxarray._studies.config import ArrayConfig
 from jaxarray._studies.outcome import Outcome, Table
@@ -15,7 +17,6 @@ from jaxarray._studies.schema import KeyFault, Phi, Section, Theta, located, one
 from jaxarray._studies.sections.taper.kinds import TaperSection, Uniform
 from jaxarray._studies.units import Frequency, Scale
 from jaxarray.errors import InputError
-from jaxarray.synthesis._resistance import phase_rows
 
 
 class Null(Section):
@@ -93,14 +94,15 @@ def run(config: Config) -> Outcome:
                 width=[null.width for null in nulls],
                 depth_db=method.depth_db,
             )
-    # A plain sum resolves nulls that are deeper than the engine's tolerance.
-    rows = phase_rows(array._layout.offsets / wavelength, unit_vectors(*np.array([beam, *angles], float).T))
-    old, new = (
-        20 * np.log10(np.maximum(np.abs(rows @ weights) / np.linalg.norm(weights), 1e-15))
-        for weights in (before, after)
-    )
-    metrics["beam_loss_db"] = old[0] - new[0]
-    depths = zip(angles, old[1:] - old.max(), np.maximum(new[1:] - new.max(), -300), strict=True)
+    sets = np.array([each / np.linalg.norm(each) for each in (before, after)])
+    directions = Directions(*np.array([beam, *angles], float).T)
+    powers = Response(array, wavelength, centred=True).power(sets, directions)
+    if not powers[0, 0] > 0:
+        raise InputError(
+            "[beam] the elements radiate nothing that way, so a null has no depth; steer it elsewhere"
+        )
+    metrics["beam_loss_db"] = loss = -power_to_db(powers[1, 0] / powers[0, 0])
+    depths = zip(angles, *power_to_db(powers[:, 1:] / powers[:, :1]), strict=True)
     table = Table("Nulls", ("theta", "phi", "before_db", "after_db"), [(*at, *rest) for at, *rest in depths])
     outcome = compared_outcome(
         config,
@@ -113,6 +115,6 @@ def run(config: Config) -> Outcome:
     return dataclasses.replace(
         outcome,
         metrics={**outcome.metrics, **metrics},
-        summary=[*outcome.summary, ("Beam loss at equal power", f"{old[0] - new[0]:z.3f} dB"), *summary],
+        summary=[*outcome.summary, ("Beam loss at equal power", f"{loss:z.3f} dB"), *summary],
         tables={"nulls": table},
     )

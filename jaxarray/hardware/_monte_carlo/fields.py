@@ -14,10 +14,9 @@ from jaxarray._core.arrays import Array
 from jaxarray._core.elementary import cos_sin_turns, phasor
 from jaxarray._core.grids import UV, Grid, Vectors
 from jaxarray._core.layout import Layout
+from jaxarray._response import lattice_spectrum
 from jaxarray._response.fields import power_pattern
-from jaxarray._response.power.plan import _kernel
 from jaxarray._response.power.radiated import radiated_power
-from jaxarray._response.power.sums import _lattice_spectra
 from jaxarray.geometry import AntennaArray
 
 # With any further attribute, an array may be more than one element repeated at its positions.
@@ -134,8 +133,8 @@ def lattice_tables(array: AntennaArray, view: View, dtype: np.dtype) -> LatticeT
         return None
     if lattice is None or lattice.deviation > 1e-10 * wavelength or max(lattice.shape) > _MOST_LATTICE_SIDE:
         return None
-    kernel = _kernel(array, layout, wavelength, view.half_space)
-    if kernel is None or len(np.unique(lattice.sites)) < array.size:
+    spectrum = lattice_spectrum(array, wavelength, view.half_space)
+    if spectrum is None or len(np.unique(lattice.sites)) < array.size:
         return None
 
     def bases(along_x: np.ndarray, along_y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -144,7 +143,6 @@ def lattice_tables(array: AntennaArray, view: View, dtype: np.dtype) -> LatticeT
     def gains(vectors: np.ndarray) -> np.ndarray:
         return np.asarray(array.element.power(vectors, wavelength))
 
-    spectrum = np.asarray(_lattice_spectra(lattice, kernel, array.element, np.array([wavelength])))[0]
     probes = view.probes.vectors
     steering = phasor(layout.offsets @ probes.T / wavelength) * np.sqrt(gains(probes))
     tables = LatticeTables(

@@ -6,23 +6,22 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from jaxarray import _response
 from jaxarray._core import checks
 from jaxarray._core.arrays import Array, ArrayLike, is_traced, real_dtype
+from jaxarray._core.decibels import power_to_db
 from jaxarray._core.elementary import power
-from jaxarray._core.report import Report
-from jaxarray._response.power.radiated import checked_power
-from jaxarray.analysis._directivity import _normalise
+from jaxarray._core.report import Report, Row
 from jaxarray.errors import ConvergenceError, InputError, JaxarrayWarning
 from jaxarray.geometry import AntennaArray
-from jaxarray.geometry._shared import check_array
-from jaxarray.synthesis._directivity.path import HEAVIEST_LOADING, LoadingPath, loading_path
+from jaxarray.synthesis._directivity.path import HEAVIEST_LOADING, LoadingPath, Point, loading_path
 from jaxarray.synthesis._matching import matched_bandwidth
-from jaxarray.synthesis._resistance import mutual_resistance
 
 _SLACK = 1 + 1e-9
 # 0.01 dB.
 _NOTICEABLE = 2.3e-3
-_MOST_HOST_ELEMENTS = 512
+# The field is exact to rounding, so the power keeps two digits up to this Q.
+_HIGHEST_Q = 1e24
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,8 +33,8 @@ class MaxDirectivity(Report):
         directivity: as a ratio.
         q: Σ|w|²/(wᴴBw); see ``quality_factor``.
         sensitivity: Σ|w|²/|array factor|², at least 1/N. Random errors of relative variance σ² add a floor
-            of σ² times this, relative to the beam.
-        uniform_directivity: that of equal amplitudes, steered the same way.
+            of σ² times this, relative to the beam. Where elements differ, it is 1/N for the matched feed.
+        uniform_directivity: that of equal amplitudes in phase, on the elements that radiate that way.
         limited_by: the cap that binds, "max_q" or "max_sensitivity", or None.
     """
 
@@ -48,7 +47,7 @@ class MaxDirectivity(Report):
 
     @property
     def directivity_dbi(self) -> float:
-        return 10 * math.log10(self.directivity)
+        return power_to_db(self.directivity)
 
     @property
     def bandwidth(self) -> float:
@@ -56,11 +55,22 @@ class MaxDirectivity(Report):
         return float(matched_bandwidth(self.q))
 
     def rows(self) -> list[tuple[str, str]]:
-        gain = 10 * math.log10(self.directivity / self.uniform_directivity)
+        gain = power_to_db(self.directivity / self.uniform_directivity)
         return [
-            ("Maximum directivity", f"{self.directivity_dbi:.3f} dBi ({gain:+z.3f} dB on uniform weights)"),
-            ("Q", f"{self.q:.6g}"),
-            ("Sensitivity", f"{self.sensitivity:.6g} (uniform weights: {1 / len(self.weights):.6g})"),
+            Row(
+                "Maximum directivity",
+                self.directivity_dbi,
+                "dBi",
+                ".3f",
+                note=f"({gain:+z.3f} dB on uniform weights)",
+            ),
+            Row("Q", self.q, spec=".6g"),
+            Row(
+                "Sensitivity",
+                self.sensitivity,
+                spec=".6g",
+                note=f"(uniform weights: {1 / len(self.weights):.6g})",
+            ),
             ("Matched bandwidth", f"{100 * self.bandwidth:.3g} %" if self.q > 2 else "not limited by Q"),
             ("Limited by", self.limited_by or "no cap"),
         ]
@@ -80,7 +90,7 @@ class DirectivityTradeoff(Report):
 
     @property
     def directivity_dbi(self) -> np.ndarray:
-        return 10 * np.log10(self.directivity)
+        return power_to_db(self.directivity)
 
     def rows(self) -> list[tuple[str, str]]:
         points = zip(self.q, self.directivity_dbi, self.sensitivity, strict=True)
@@ -95,20 +105,29 @@ def _check_met(name: str, cap: float, least: float, condition: str = "") -> None
         )
 
 
-def _capped_loading(
+def _capped(
     path: LoadingPath, max_q: float | None, max_sensitivity: float | None
-) -> tuple[float, str | None]:
-    loading, limited_by = path.lightest, None
+) -> tuple[Point, str | None]:
+    """The best point within the caps, and the cap that binds."""
+    point, limited_by = path.at(path.lightest), None
     if max_sensitivity is not None:
-        _check_met("max_sensitivity", max_sensitivity, path.sensitivity(1))
-        loading = path.loading_for(path.sensitivity, max_sensitivity, 1)
-        limited_by = "max_sensitivity" if loading > path.lightest else None
-    if max_q is not None and path.q(loading) > max_q * _SLACK:
-        _check_met("max_q", max_q, path.q(HEAVIEST_LOADING))
-        loading, limited_by = path.loading_for(path.q, max_q, HEAVIEST_LOADING), "max_q"
+        _check_met("max_sensitivity", max_sensitivity, path.sensitivity(path.at(1)))
+        point = path.capped(path.sensitivity, max_sensitivity, 1)
+        limited_by = "max_sensitivity" if point.loading > path.lightest else None
+    if max_q is not None and path.q(point) > max_q * _SLACK:
+        _check_met("max_q", max_q, path.q(path.at(HEAVIEST_LOADING)))
+        point, limited_by = path.capped(path.q, max_q, HEAVIEST_LOADING), "max_q"
         if max_sensitivity is not None:
-            _check_met("max_sensitivity", max_sensitivity, path.sensitivity(loading), f" at max_q={max_q:g}")
-    return loading, limited_by
+            _check_met("max_sensitivity", max_sensitivity, path.sensitivity(point), f" at max_q={max_q:g}")
+    return point, limited_by
+
+
+def _measured(path: LoadingPath, weights: np.ndarray, half_space: bool) -> list[float]:
+    """The directivity of the weights, then of uniform ones, as ``directivity`` gives it."""
+    response, row = path.response, path.response.copolar(path.towards, weights)
+    sets = np.array([weights, np.exp(-1j * np.angle(row)) * (abs(row) > 1e-12 * abs(row).max())])
+    total = _response.host_radiated_power(response.array, sets, response.wavelength, half_space)
+    return (4 * math.pi * response.power(sets, path.towards) / total).tolist()
 
 
 def max_directivity(
@@ -124,7 +143,8 @@ def max_directivity(
     """The weights with the most directivity towards ``theta``, ``phi``, for any layout and element.
 
     With the steering vector v and the mutual resistances B they are w = B⁻¹v (Hansen 1992). A cap on Q or
-    on the sensitivity, or both, makes them (B + μI)⁻¹v, still the global optimum.
+    on the sensitivity, or both, makes them (B + μI)⁻¹v, still the global optimum. Both v and B hold each
+    element's own pattern and orientation; where those differ, the best polarization is chosen too.
 
     Raises:
         InputError: B is too near singular for float64 and no cap keeps clear of that. Close spacing does
@@ -141,13 +161,14 @@ def max_directivity(
         None if cap is None else checks.number(name, cap, checks.positive) for name, cap in caps.items()
     ]
     path = loading_path(array, theta, phi, wavelength, half_space)
-    loading, limited_by = _capped_loading(path, *checked)
-    q, sensitivity = path.q(loading), path.sensitivity(loading)
+    point, limited_by = _capped(path, *checked)
+    q, sensitivity = path.q(point), path.sensitivity(point)
     if path.lightest and limited_by is None:
         raise InputError(
             "the maximum is too ill-conditioned for float64: some weightings of this array radiate almost "
-            f"nothing, as with close, coincident or very many elements; give max_q below {q:.4g} (uniform "
-            f"weights have {path.q(1):.4g}) or max_sensitivity below {sensitivity:.4g}"
+            f"nothing, as with close, coincident, hidden or very many elements; give max_q below "
+            f"{q:.4g} (uniform weights have {path.q(path.at(1)):.4g}) "
+            f"or max_sensitivity below {sensitivity:.4g}"
         )
     # The radiated power is what remains of terms that are Q·λ times as large.
     safe_q = _NOTICEABLE / (np.finfo(real_dtype()).eps * path.values[-1])
@@ -158,9 +179,9 @@ def max_directivity(
             JaxarrayWarning,
             stacklevel=2,
         )
-    return MaxDirectivity(
-        path.weights(loading), path.directivity(loading), q, sensitivity, path.directivity(1), limited_by
-    )
+    weights = path.weights(point)
+    directivity, uniform = _measured(path, weights, half_space)
+    return MaxDirectivity(weights, directivity, q, sensitivity, uniform, limited_by)
 
 
 def directivity_tradeoff(
@@ -180,10 +201,11 @@ def directivity_tradeoff(
     """
     points = checks.count("points", points, 2)
     path = loading_path(array, theta, phi, wavelength, half_space)
-    caps = np.geomspace(path.q(1), path.q(path.lightest), points)[1:-1]
-    loadings = [1.0, *(path.loading_for(path.q, cap, 1) for cap in caps), path.lightest]
+    first, last = path.at(1), path.at(path.lightest)
+    caps = np.geomspace(path.q(first), path.q(last), points)[1:-1]
+    curve = [first, *(path.capped(path.q, cap, 1) for cap in caps), last]
     q, directivity, sensitivity = (
-        np.array([figure(loading) for loading in loadings])
+        np.array([figure(point) for point in curve])
         for figure in (path.q, path.directivity, path.sensitivity)
     )
     return DirectivityTradeoff(q, directivity, sensitivity, not path.lightest)
@@ -194,23 +216,19 @@ def quality_factor(
 ) -> Array:
     """Q = Σ|w|²/(wᴴBw): the power that the elements would radiate apart, over what they radiate together.
 
-    Weights ``(..., N)`` may be traced. For dipoles, Hansen (1992) quotes this times 120 Ω/R₁₁.
+    Weights ``(..., N)`` may be traced. Elements that differ count with their mean power. For dipoles,
+    Hansen (1992) quotes this times 120 Ω/R₁₁.
 
     >>> from jaxarray.geometry import linear
     >>> round(float(quality_factor(linear(4), [1, 2, 2, 1])), 6)
     1.0
     """
-    weights = checks.radiating(checks.weights(weights, check_array(array).size))
+    weights = _response.normalised(
+        checks.radiating(checks.weights(weights, _response.check_array(array).size))
+    )
     wavelength = checks.single("wavelength", checks.positive("wavelength", wavelength))
-    if is_traced(array, weights, wavelength) or array.size > _MOST_HOST_ELEMENTS:
-        weights = _normalise(weights)
-        alone = np.eye(1, array.size, dtype=weights.dtype)[0]
-        own, total = (checked_power(array, each, wavelength, half_space, None) for each in (alone, weights))
-        return power(weights).sum(axis=-1) * own / total
-    weights = _normalise(np.asarray(weights, complex))
-    resistance = mutual_resistance(array, float(wavelength), half_space)
-    inverse = (weights.conj() @ resistance.matrix * weights).sum(axis=-1).real / power(weights).sum(axis=-1)
-    least = 100 * resistance.error * np.abs(resistance.matrix).sum(axis=0).max()
-    if (inverse < least).any():
-        raise InputError(f"weights cancel too finely for float64: their Q is above {1 / least:.1g}")
-    return 1 / inverse
+    total = _response.checked_power(array, weights, wavelength, half_space)
+    apart = power(weights).sum(axis=-1) * _response.mean_element_power(array, wavelength, half_space)
+    if not is_traced(total) and (total * _HIGHEST_Q < apart).any():
+        raise InputError(f"weights cancel too finely for float64: their Q is above {_HIGHEST_Q:.0e}")
+    return apart / total

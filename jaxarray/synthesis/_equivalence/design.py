@@ -5,13 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from jaxarray import elements
+from jaxarray import _response, elements
 from jaxarray._core import checks, progress
-from jaxarray._core.arrays import ArrayLike, is_traced
-from jaxarray._core.report import Report
+from jaxarray._core.arrays import ArrayLike
+from jaxarray._core.decibels import amplitude_to_db
+from jaxarray._core.report import Report, Row
+from jaxarray._response import Response
 from jaxarray.errors import InputError
 from jaxarray.geometry import AntennaArray, from_positions
-from jaxarray.geometry._shared import check_array, cone_cell_count, cone_cells, fixed_number, spiral
+from jaxarray.geometry._shared import cone_cell_count, cone_cells, spiral
 from jaxarray.synthesis._equivalence.fields import (
     SmallSlot,
     slot_far_field,
@@ -50,25 +52,20 @@ class EquivalentCone(Report):
 
     def rows(self) -> list[tuple[str, str]]:
         return [
-            ("Crossed slots", str(self.array.size // 2)),
-            ("Error", f"{self.error_db:.1f} dB of the reference's power"),
-            ("Peak error", f"{self.peak_error_db:.1f} dB of the reference's peak"),
-            ("Sampling error", f"{self.sampling_error_db:.1f} dB of the reference's power"),
+            Row("Crossed slots", self.array.size // 2),
+            Row("Error", self.error_db, "dB", ".1f", note="of the reference's power"),
+            Row("Peak error", self.peak_error_db, "dB", ".1f", note="of the reference's peak"),
+            Row("Sampling error", self.sampling_error_db, "dB", ".1f", note="of the reference's power"),
         ]
 
 
 def _check_reference(reference: AntennaArray, weights: ArrayLike) -> np.ndarray:
-    if is_traced(check_array(reference), weights):
-        raise InputError("reference and weights cannot be traced; synthesise outside jit, grad and vmap")
-    if reference.element != elements.isotropic():
+    if not _response.is_isotropic(checks.untraced("reference", _response.check_array(reference))):
         raise InputError(
             f"reference has the element {reference.element!r}, whose near field is not known; "
             "give it none, and its elements are small slots"
         )
-    weights = np.asarray(checks.radiating(checks.weights(weights, reference.size)))
-    if weights.ndim != 1:
-        raise InputError(f"weights must be one set of shape ({reference.size},), not {weights.shape}")
-    return weights
+    return checks.one_set(weights, reference.size)
 
 
 def _check_inside(sources: np.ndarray, radius: float, height: float, depth: float) -> None:
@@ -80,10 +77,6 @@ def _check_inside(sources: np.ndarray, radius: float, height: float, depth: floa
             f"reference element {worst} is {out[worst]:.4g} from the axis at z = {sources[worst, 2]:.4g}, "
             f"where the cone's radius is {room[worst]:.4g}; enlarge radius or height, or change depth"
         )
-
-
-def _level_db(ratio: float) -> float:
-    return 20 * math.log10(max(ratio, 1e-15))
 
 
 def equivalent_cone(
@@ -115,10 +108,13 @@ def equivalent_cone(
     94
     """
     weights = _check_reference(reference, weights)
-    radius, height = fixed_number("radius", radius), fixed_number("height", height)
-    wavelength = fixed_number("wavelength", wavelength)
-    spacing = wavelength / 2 if spacing is None else fixed_number("spacing", spacing)
-    depth = height / 5 if depth is None else fixed_number("depth", depth)
+    radius, height = (
+        checks.number("radius", radius, checks.positive),
+        checks.number("height", height, checks.positive),
+    )
+    wavelength = checks.number("wavelength", wavelength, checks.positive)
+    spacing = wavelength / 2 if spacing is None else checks.number("spacing", spacing, checks.positive)
+    depth = height / 5 if depth is None else checks.number("depth", depth, checks.positive)
     moment = _MOMENTS[checks.choice("polarization", polarization, _MOMENTS)]
     sources, k = np.asarray(reference.positions), 2 * np.pi / wavelength
     _check_inside(sources, radius, height, depth)
@@ -144,20 +140,24 @@ def equivalent_cone(
     driven = 2 * magnetic[:slots]
 
     progress.report(_TASK, 1, 3)
-    directions = spiral(int(samples), lowest=0)[..., 2]
-    wanted = slot_far_field(directions, sources, moments, k)
-    error = slot_far_field(directions, points[:slots], driven, k, normals[:slots]) - wanted
-    progress.report(_TASK, 2, 3)
-    exact = slot_far_field(directions, points, magnetic, k)
-    exact += np.cross(directions, slot_far_field(directions, points, electric, k))
-    progress.report(_TASK, 3, 3)
-
     arms = np.stack([frames, frames @ _QUARTER_TURN], axis=1).reshape(-1, 3, 3)
+    cone = from_positions(np.repeat(points[:slots], 2, axis=0), elements.oriented(SmallSlot(), arms))
+    drives = (np.repeat(driven, 2, axis=0) * arms[..., 0]).sum(axis=-1)
+    reference, directions = reference.with_element(SmallSlot(moment)), spiral(int(samples), lowest=0)[..., 2]
+    wanted = Response(reference, wavelength).vector_field(weights, directions)
+    error = Response(cone, wavelength).vector_field(drives, directions) - wanted
+    progress.report(_TASK, 2, 3)
+    surface = Response(from_positions(points), wavelength)
+    exact = slot_far_field(surface, magnetic, directions)
+    exact += np.cross(directions, slot_far_field(surface, electric, directions))
+    progress.report(_TASK, 3, 3)
     return EquivalentCone(
-        array=from_positions(np.repeat(points[:slots], 2, axis=0), elements.oriented(SmallSlot(), arms)),
-        weights=(np.repeat(driven, 2, axis=0) * arms[..., 0]).sum(axis=-1),
-        reference=reference.with_element(SmallSlot(moment)),
-        error_db=_level_db(float(np.linalg.norm(error) / np.linalg.norm(wanted))),
-        peak_error_db=_level_db(np.linalg.norm(error, axis=1).max() / np.linalg.norm(wanted, axis=1).max()),
-        sampling_error_db=_level_db(float(np.linalg.norm(exact - wanted) / np.linalg.norm(wanted))),
+        array=cone,
+        weights=drives,
+        reference=reference,
+        error_db=amplitude_to_db(float(np.linalg.norm(error) / np.linalg.norm(wanted))),
+        peak_error_db=amplitude_to_db(
+            np.linalg.norm(error, axis=1).max() / np.linalg.norm(wanted, axis=1).max()
+        ),
+        sampling_error_db=amplitude_to_db(float(np.linalg.norm(exact - wanted) / np.linalg.norm(wanted))),
     )

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from jaxarray._core.arrays import Array, ArrayLike, namespace, pytree, static
+from jaxarray._response import Response
 from jaxarray.elements import Element
 
 _PAIRS_AT_ONCE = 2**18
@@ -63,19 +64,6 @@ def slot_near_magnetic_field(
     return _in_blocks(field, points, len(sources))
 
 
-def slot_far_field(
-    directions: np.ndarray,
-    sources: np.ndarray,
-    moments: np.ndarray,
-    k: float,
-    facing: np.ndarray | None = None,
-) -> np.ndarray:
-    """Σ (r̂ × m) exp(jk r̂·r), over only the slots that see r̂ if their normals are given as ``facing``."""
-
-    def field(block: np.ndarray) -> np.ndarray:
-        phases = np.exp(1j * k * (block @ sources.T))
-        if facing is not None:
-            phases *= block @ facing.T >= 0
-        return np.cross(block, phases @ moments)
-
-    return _in_blocks(field, directions, len(sources))
+def slot_far_field(response: Response, moments: np.ndarray, directions: np.ndarray) -> np.ndarray:
+    """Σ (r̂ × m) exp(jk r̂·r) of moments ``(N, 3)`` in free space, at the positions of ``response``."""
+    return np.cross(directions, response.factor(moments.T, directions).T)

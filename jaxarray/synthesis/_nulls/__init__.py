@@ -1,0 +1,1 @@
+"""Nulls and constraints on any array: by projection, and by minimum variance."""
