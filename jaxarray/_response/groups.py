@@ -8,6 +8,7 @@ import numpy as np
 
 from jaxarray._core.arrays import Array, ArrayLike, namespace
 from jaxarray._core.layout import Layout
+from jaxarray._response.blocks import BLOCK_VALUES
 from jaxarray._response.queries import common_element
 from jaxarray.elements import Element
 from jaxarray.elements._shared import Embedded, Oriented, on_horizon
@@ -79,6 +80,14 @@ class Groups:
         if np.abs(offsets - offsets[:1]).max() > rounding:
             return None
         return Copies(Layout(np.where(np.abs(offsets[0]) > rounding, offsets[0], 0)), shifts)
+
+    def block(self, width: int) -> int:
+        """How many directions to take at once, if each has ``width`` values."""
+        if isinstance(
+            self.element, Embedded
+        ):  # each pattern is a call of its own, which must be worth making
+            return max(min(BLOCK_VALUES // 4, 64 * BLOCK_VALUES // width), 16)
+        return max(BLOCK_VALUES // width, 16)
 
     def rotations(self, chosen: slice = slice(None)) -> np.ndarray | None:
         """What turns ``own_fields`` into the array's axes, ``(G, 3, 3)``; None if they need no turning."""

@@ -10,7 +10,7 @@ from jaxarray import _engine
 from jaxarray._core.elementary import quick_phasor
 from jaxarray._core.grids import Grid
 from jaxarray._core.layout import Layout
-from jaxarray._response.blocks import BLOCK_VALUES, for_blocks
+from jaxarray._response.blocks import for_blocks
 from jaxarray._response.groups import Groups
 from jaxarray._response.queries import includes_position
 
@@ -117,10 +117,10 @@ def sum_groups(
             drives = factors(block, vectors[block].T / wavelength)
             total[..., block] += _weighted_fields(own, groups.rotations(chosen), drives)
 
-        for_blocks(add, directions, max(BLOCK_VALUES // width, 16))
+        for_blocks(add, directions, groups.block(width))
 
     if groups.sizes.max() <= min(sets - 1, _LARGEST_SMALL_GROUP):
-        for_blocks(add_matrix_product, directions, max(BLOCK_VALUES // groups.array.size, 64))
+        for_blocks(add_matrix_product, directions, groups.block(groups.array.size))
     elif _prefers_engine(groups, sets, directions, method):
         step = max(_MOST_ENGINE_VALUES // (sets * directions), 1)
         for start in range(0, count, step):

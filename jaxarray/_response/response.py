@@ -11,7 +11,7 @@ from jaxarray import _engine
 from jaxarray._core.arrays import Array, ArrayLike, is_traced, namespace
 from jaxarray._core.elementary import phasor, power, quick_phasor
 from jaxarray._core.grids import Grid, Vectors
-from jaxarray._response.blocks import BLOCK_VALUES, for_blocks, in_float64
+from jaxarray._response.blocks import for_blocks, in_float64
 from jaxarray._response.compiled_sums import individual_field
 from jaxarray._response.factor import array_factor, check_arguments
 from jaxarray._response.groups import Groups, product
@@ -228,7 +228,7 @@ class Response:
         vectors, count = grid.unit_vectors().reshape(-1, 3), math.prod(grid.shape)
         if traced or is_traced(self.array.element, self.wavelength, vectors):
             return function(vectors)
-        step = max(BLOCK_VALUES // len(self._groups.sizes), 16)
+        step = self._groups.block(len(self._groups.sizes))
         if count <= step:
             with in_float64():
                 return np.asarray(function(vectors))

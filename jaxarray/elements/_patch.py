@@ -30,7 +30,7 @@ class Patch(Grounded):
 
     def _with_image(self, directions: Array, wavelength: ArrayLike) -> Array:
         x, y, z = (directions[..., index] for index in range(3))
-        edge = sinc(self.width / wavelength * y) * sinc(self.height / wavelength * z)
+        edge = sinc(self.width / wavelength * y) * (sinc(self.height / wavelength * z) if self.height else 1)
         strength = edge * cos_sin_turns(self.effective_length / wavelength / 2 * x)[0]
         return stack_vectors(strength * z, 0 * strength, -strength * x)
 

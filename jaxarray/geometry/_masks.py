@@ -12,17 +12,9 @@ from jaxarray.errors import InputError
 from jaxarray.geometry._array import AntennaArray, check_array, from_positions
 
 
-def _concrete(name: str, value: Array) -> np.ndarray:
-    if is_traced(value):
-        raise InputError(
-            f"{name} is traced, but sets the number of elements; make the mask outside jit, grad and vmap"
-        )
-    return np.asarray(value)
-
-
 def _about_centre(array: AntennaArray) -> tuple[np.ndarray, np.ndarray]:
     """|x| and |y| about the mean position, less rounding, and the semi-axes that fit in the layout."""
-    positions = _concrete("array", check_array(array).positions)[:, :2]
+    positions = np.asarray(checks.untraced("array", check_array(array).positions))[:, :2]
     # Taking an element as the origin first keeps the digits of map coordinates.
     offsets = positions - positions[0]
     offsets -= offsets.mean(axis=0)
@@ -46,7 +38,7 @@ def circular_mask(array: AntennaArray, radius: ArrayLike | None = None) -> np.nd
         distances, inscribed = _about_centre(array)
         return np.hypot(*distances.T) <= inscribed.min()
     radius = checks.single("radius", checks.positive("radius", radius))
-    return elliptical_mask(array, _concrete("radius", radius))
+    return elliptical_mask(array, checks.untraced("radius", radius))
 
 
 def elliptical_mask(array: AntennaArray, semi_axes: ArrayLike | None = None) -> np.ndarray:
@@ -59,7 +51,9 @@ def elliptical_mask(array: AntennaArray, semi_axes: ArrayLike | None = None) -> 
     7
     """
     distances, inscribed = _about_centre(array)
-    axes = inscribed if semi_axes is None else _concrete("semi_axes", length_pair("semi_axes", semi_axes))
+    axes = (
+        inscribed if semi_axes is None else checks.untraced("semi_axes", length_pair("semi_axes", semi_axes))
+    )
     return np.hypot(*(distances / axes).T) <= 1
 
 
@@ -85,7 +79,7 @@ def select(array: AntennaArray, mask: ArrayLike | Callable[[Array, Array], Array
     """
     positions = check_array(array).positions
     given = mask(positions[:, 0], positions[:, 1]) if callable(mask) else mask
-    flags = _concrete("mask", checks.real("mask", given))
+    flags = checks.concrete("mask", given)
     kept = flags == 1
     if (others := flags[~kept & (flags != 0)]).size:
         raise InputError(f"mask must be True or False for each element, but holds {others[0]:g}")

@@ -102,7 +102,7 @@ def test_the_radius_and_the_beam_can_be_traced():
         (lambda: geometry.cylinder(8, 1), r"\(around, along\)"),
         (lambda: geometry.cylinder((8, 2), 1, span=400), "span must be at most 360"),
         (lambda: geometry.cone(1, 1, 1e-300), "widen it"),
-        (lambda: jax.grad(lambda h: geometry.cone(1, h).positions.sum())(1.0), "height .* cannot be traced"),
+        (lambda: jax.grad(lambda h: geometry.cone(1, h).positions.sum())(1.0), "height cannot be traced"),
         (lambda: geometry.sphere(4, 1, element="patch"), "element must be one pattern"),
         (lambda: geometry.active_sector(geometry.linear(2), 0, 0, 200), "at most 180"),
     ],

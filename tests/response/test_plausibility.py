@@ -28,6 +28,8 @@ def test_a_default_patch_in_metres():
     with pytest.warns(JaxarrayWarning, match=r"patch's length is 10 wavelengths"):
         warn_if_implausible(geometry.rectangular((8, 8), 0.015, element=elements.patch(0.3, 0.3)), 0.03)
     array = geometry.rectangular((8, 8), 0.015, element=elements.patch(wavelength=0.03))
+    metrics = jxa.analyze(array, jxa.steer(array, 25, wavelength=0.03), wavelength=0.03)
+    assert metrics.directivity_dbi == pytest.approx(22.77, abs=0.005)
     assert dbi(array, wavelength=0.03) == pytest.approx(
         dbi(geometry.rectangular((8, 8), element=elements.patch()))
     )

@@ -10,7 +10,7 @@ import numpy as np
 
 from jaxarray._core import checks
 from jaxarray._core.arrays import Array, ArrayLike, digest, is_traced, namespace, pytree, static
-from jaxarray._core.elementary import safe_sqrt
+from jaxarray._core.elementary import phasor, safe_sqrt
 from jaxarray._core.grids import tangent_vectors, unit_vectors
 from jaxarray._core.report import Report
 from jaxarray.elements._element import Element, ludwig3_x
@@ -75,7 +75,7 @@ class Tabulated(Element, Report):
         if not self.has_phase:
             return self._where_covered(safe_sqrt(values) * ludwig3_x(directions), directions)
         phase = sum(self._tilt[axis] * directions[..., axis : axis + 1] for axis in range(3))
-        return self._where_covered(values * xp.exp(1j * phase), directions)
+        return self._where_covered(values * phasor(phase / math.tau), directions)
 
     def power(self, directions: Array, wavelength: ArrayLike = 1.0) -> Array:
         directions = namespace(self, directions).asarray(directions)

@@ -5,10 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from jaxarray._core.arrays import Array, namespace, pytree, static
-from jaxarray._core.grids import angles_of
+from jaxarray._core.grids import angles_of, stack_vectors
 
 # In degrees; above the rounding of a float32 direction.
 _ON_EDGE = 2e-4
+# The corners of this many directions fit in the cache.
+_GATHERED = 512
 
 
 def _locate(axis: Array, angles: Array) -> tuple[Array, list[list[Array]]]:
@@ -19,6 +21,22 @@ def _locate(axis: Array, angles: Array) -> tuple[Array, list[list[Array]]]:
     t = (angles - axis[index]) / width
     rise = t * t * (3 - 2 * t)
     return index, [[1 - rise, width * t * (1 - t) ** 2], [rise, width * t * t * (t - 1)]]
+
+
+def _gathered(
+    nodes: np.ndarray, row: np.ndarray, column: np.ndarray, down: Array, along: Array
+) -> np.ndarray:
+    """The sum over a patch's corners as one small real product for each direction, which suits NumPy."""
+    width, count = nodes.shape[1], nodes.shape[-1]
+    corners = (row * width + column).reshape(-1, 1) + np.array([0, 1, width, width + 1])
+    table = np.ascontiguousarray(nodes).reshape(-1, 4 * count).view(nodes.real.dtype)
+    shares = (np.array(down)[:, None, :, None] * np.array(along)[None, :, None, :]).reshape(16, -1)
+    total = np.empty((len(corners), 1, table.shape[1] // 4), table.dtype)
+    for start in range(0, len(corners), _GATHERED):
+        some = slice(start, start + _GATHERED)
+        values = table.take(corners[some], axis=0).reshape(-1, 16, total.shape[2])
+        np.matmul(np.ascontiguousarray(shares[:, some].T)[:, None], values, out=total[some])
+    return stack_vectors(*(part.reshape(row.shape) for part in total.view(nodes.dtype)[:, 0].T))
 
 
 def cap_terms(x: Array, y: Array) -> list[Array]:
@@ -59,6 +77,8 @@ class Surface:
         row, down = _locate(xp.asarray(self.theta), theta)
         column, along = _locate(xp.asarray(self.phi), phi)
         nodes, total = xp.asarray(self.nodes), 0
+        if xp is np:
+            return _gathered(nodes, row, column, down, along)
         for i, j in np.ndindex(2, 2):
             corner = nodes[row + i, column + j]
             for m, n in np.ndindex(2, 2):
@@ -69,18 +89,24 @@ class Surface:
         """The values ``(..., components)`` at unit vectors."""
         xp = namespace(self, directions)
         values = self.patches(directions)
-        x, y, z = directions[..., :1], directions[..., 1:2], directions[..., 2:]
+        x, y, z = directions[..., 0], directions[..., 1], directions[..., 2]
         for pole, radius in enumerate(self.cap_radii):
             if not radius:
                 continue
             reach = xp.where((z < 0) if pole else (z > 0), (x * x + y * y) / radius**2, 1)
-            if xp is np and not (reach < 1).any():
-                continue
-            t = xp.clip((reach - 0.1) / 0.9, 0, 1)
-            terms = zip(cap_terms(x / radius, y / radius), self.caps[pole], strict=True)
-            cap = sum(term * xp.broadcast_to(factor, values.shape) for term, factor in terms)
-            values = values + (1 - t**3 * (10 - 15 * t + 6 * t * t)) * (cap - values)
+            if xp is not np:
+                values = self._capped(pole, values, x, y, reach)
+            elif (near := reach < 1).any():
+                values[near] = self._capped(pole, values[near], x[near], y[near], reach[near])
         return values
+
+    def _capped(self, pole: int, values: Array, x: Array, y: Array, reach: Array) -> Array:
+        """The values blended into a pole's cap, whose edge is where ``reach`` is 1."""
+        xp, radius = namespace(self, values), self.cap_radii[pole]
+        t = xp.clip((reach[..., None] - 0.1) / 0.9, 0, 1)
+        terms = zip(cap_terms(x[..., None] / radius, y[..., None] / radius), self.caps[pole], strict=True)
+        cap = sum(term * xp.broadcast_to(factor, values.shape) for term, factor in terms)
+        return values + (1 - t**3 * (10 - 15 * t + 6 * t * t)) * (cap - values)
 
     def covers(self, directions: Array) -> Array:
         """Whether each direction lies on a sample, on a cut, or among samples."""

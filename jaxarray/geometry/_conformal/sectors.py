@@ -7,7 +7,6 @@ from jaxarray._core.arrays import Array, ArrayLike, namespace
 from jaxarray._core.grids import unit_vectors
 from jaxarray.errors import InputError
 from jaxarray.geometry._array import AntennaArray, check_array
-from jaxarray.geometry._conformal.surfaces import fixed_number
 
 
 def normals(array: AntennaArray) -> Array:
@@ -31,7 +30,7 @@ def active_sector(array: AntennaArray, theta: ArrayLike, phi: ArrayLike = 0, hal
     >>> active_sector(cylinder((8, 1), radius=1), theta=90, phi=0, halfwidth=45).nonzero()[0].tolist()
     [0, 1, 7]
     """
-    facing, halfwidth = normals(array), fixed_number("halfwidth", halfwidth, zero=True)
+    facing, halfwidth = normals(array), checks.number("halfwidth", halfwidth, checks.non_negative)
     theta, phi = checks.real("theta", theta), checks.real("phi", phi)
     if halfwidth > 180:
         raise InputError(f"halfwidth must be at most 180 degrees, not {halfwidth:g}")

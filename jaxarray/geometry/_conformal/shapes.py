@@ -13,10 +13,10 @@ from jaxarray import elements
 from jaxarray._core import checks
 from jaxarray._core.arrays import Array, ArrayLike
 from jaxarray._core.sizes import check_count, check_shape
+from jaxarray._core.surfaces import cone_cells, revolved, spiral, surface_frames
 from jaxarray.elements import Element
 from jaxarray.errors import InputError
 from jaxarray.geometry._array import AntennaArray, from_positions
-from jaxarray.geometry._conformal.surfaces import cone_cells, fixed_number, revolved, spiral, surface_frames
 
 
 def _length(name: str, value: ArrayLike) -> Array:
@@ -41,7 +41,11 @@ def arc(n: int, radius: ArrayLike, pitch: float, *, element: Element | None = No
     >>> arc(3, radius=2, pitch=30).positions[:, 1].round(9).tolist()
     [-1.0, 0.0, 1.0]
     """
-    n, radius, pitch = check_count(n), _length("radius", radius), fixed_number("pitch", pitch)
+    n, radius, pitch = (
+        check_count(n),
+        _length("radius", radius),
+        checks.number("pitch", pitch, checks.positive),
+    )
     if (n - 1) * pitch >= 360 - 1e-9:
         raise InputError(
             f"pitch is {pitch:g} degrees, so {n} elements lap the circle; {360 / n:g} spreads them evenly"
@@ -68,7 +72,11 @@ def cylinder(
     [[1.0, 0.0, -0.25], [1.0, 0.0, 0.25]]
     """
     around, along = _around_and_along(shape)
-    radius, spacing, span = _length("radius", radius), _length("spacing", spacing), fixed_number("span", span)
+    radius, spacing, span = (
+        _length("radius", radius),
+        _length("spacing", spacing),
+        checks.number("span", span, checks.positive),
+    )
     if span > 360:
         raise InputError(f"span must be at most 360 degrees, not {span:g}")
     columns = np.arange(around) if span == 360 else _centred(around)
@@ -101,10 +109,10 @@ def cone(
     47
     """
     positions, frames, _ = cone_cells(
-        fixed_number("radius", radius),
-        fixed_number("height", height),
-        fixed_number("spacing", spacing),
-        fixed_number("top_radius", top_radius, zero=True),
+        checks.number("radius", radius, checks.positive),
+        checks.number("height", height, checks.positive),
+        checks.number("spacing", spacing, checks.positive),
+        checks.number("top_radius", top_radius, checks.non_negative),
     )
     return _outward(positions, frames, element)
 

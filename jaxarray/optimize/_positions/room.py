@@ -10,9 +10,9 @@ import numpy as np
 
 from jaxarray._core.arrays import Array, namespace, pytree, static
 from jaxarray._core.layout import Bounds
+from jaxarray._core.packing import ROUNDING, into_circle, most_that_fit, pushed_apart
 from jaxarray._core.sphere import across, principal_axes
 from jaxarray.errors import InputError, JaxarrayWarning
-from jaxarray.geometry._shared import ROUNDING, into_circle, most_that_fit, pushed_apart
 
 _NEIGHBOURS = 8
 _MEND = "lower min_spacing or give a larger aperture"

@@ -10,10 +10,10 @@ from jaxarray._core import checks, progress
 from jaxarray._core.arrays import ArrayLike
 from jaxarray._core.decibels import amplitude_to_db
 from jaxarray._core.report import Report, Row
+from jaxarray._core.surfaces import cone_cell_count, cone_cells, spiral
 from jaxarray._response import Response
 from jaxarray.errors import InputError
 from jaxarray.geometry import AntennaArray, from_positions
-from jaxarray.geometry._shared import cone_cell_count, cone_cells, spiral
 from jaxarray.synthesis._equivalence.fields import (
     SmallSlot,
     slot_far_field,

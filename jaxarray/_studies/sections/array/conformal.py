@@ -7,12 +7,12 @@ from typing import Literal
 from pydantic import Field
 
 from jaxarray import elements, geometry
+from jaxarray._core.surfaces import cone_cell_count
 from jaxarray._studies.schema import Count, Pair
 from jaxarray._studies.sections.array.base import Geometry, check_element_count
 from jaxarray._studies.units import HALF_WAVE, Length, Scale
 from jaxarray.elements import Element
 from jaxarray.geometry import AntennaArray
-from jaxarray.geometry._shared import cone_cell_count
 
 CONFORMAL_KINDS = ("arc", "cylinder", "cone", "sphere")
 

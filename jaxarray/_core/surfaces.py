@@ -4,17 +4,9 @@ import math
 
 import numpy as np
 
-from jaxarray._core import checks
-from jaxarray._core.arrays import Array, ArrayLike, is_traced, namespace
+from jaxarray._core.arrays import Array, namespace
 from jaxarray._core.sizes import MOST_ELEMENTS
 from jaxarray.errors import InputError
-
-
-def fixed_number(name: str, value: ArrayLike, *, zero: bool = False) -> float:
-    """One concrete number above zero, or with ``zero`` not below it."""
-    if is_traced(value):
-        raise InputError(f"{name} fixes the elements' number or directions, so it cannot be traced")
-    return float(checks.single(name, (checks.non_negative if zero else checks.positive)(name, value)))
 
 
 def surface_frames(tilt: np.ndarray | float, azimuth: np.ndarray) -> np.ndarray:
