@@ -68,6 +68,11 @@ def static(**options: Any) -> Any:
     return dataclasses.field(metadata={"static": True}, **options)
 
 
+def converted(default: float) -> Any:
+    """The default of a dataclass field that ``__post_init__`` turns into an array."""
+    return dataclasses.field(default=default)
+
+
 def pytree(cls: _Class) -> _Class:
     """Register a frozen dataclass as a pytree.
 

@@ -2,7 +2,7 @@
 
 import functools
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import jax
 import numpy as np
@@ -89,8 +89,12 @@ class ThetaPhi(_Grid):
     (3, 2)
     """
 
-    theta: ArrayLike
-    phi: ArrayLike
+    theta: Array
+    phi: Array
+
+    if TYPE_CHECKING:
+
+        def __init__(self, theta: ArrayLike, phi: ArrayLike) -> None: ...
 
     def __post_init__(self) -> None:
         self.__dict__.update(theta=_axis("theta", self.theta), phi=_axis("phi", self.phi))
@@ -125,8 +129,12 @@ class UV(_Grid):
     [[True, True], [True, False]]
     """
 
-    u: ArrayLike
-    v: ArrayLike
+    u: Array
+    v: Array
+
+    if TYPE_CHECKING:
+
+        def __init__(self, u: ArrayLike, v: ArrayLike) -> None: ...
 
     def __post_init__(self) -> None:
         self.__dict__.update(u=_axis("u", self.u), v=_axis("v", self.v))
@@ -160,8 +168,12 @@ class Directions(_Grid):
     (3,)
     """
 
-    theta: ArrayLike
-    phi: ArrayLike
+    theta: Array
+    phi: Array
+
+    if TYPE_CHECKING:
+
+        def __init__(self, theta: ArrayLike, phi: ArrayLike) -> None: ...
 
     def __post_init__(self) -> None:
         theta, phi = checks.real("theta", self.theta), checks.real("phi", self.phi)

@@ -1,11 +1,12 @@
 """The scattering matrix of an array's ports."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from jaxarray._core import checks
-from jaxarray._core.arrays import Array, ArrayLike, is_traced, namespace, pytree
+from jaxarray._core.arrays import Array, ArrayLike, converted, is_traced, namespace, pytree
 from jaxarray._core.decibels import amplitude_to_db
 from jaxarray._core.report import Report, Row
 from jaxarray.errors import InputError
@@ -42,9 +43,15 @@ class Scattering(Report):
     2
     """
 
-    s: ArrayLike
-    reference: ArrayLike = 50.0
-    frequency: ArrayLike | None = None
+    s: Array
+    reference: Array = converted(50.0)
+    frequency: Array | None = None
+
+    if TYPE_CHECKING:
+
+        def __init__(
+            self, s: ArrayLike, reference: ArrayLike = ..., frequency: ArrayLike | None = ...
+        ) -> None: ...
 
     def __post_init__(self) -> None:
         s = _square("s", self.s)

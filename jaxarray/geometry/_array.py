@@ -3,11 +3,12 @@
 import dataclasses
 import functools
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from jaxarray._core import checks
-from jaxarray._core.arrays import ArrayLike, is_traced, namespace, pytree, static
+from jaxarray._core.arrays import Array, ArrayLike, is_traced, namespace, pytree, static
 from jaxarray._core.layout import Bounds, Layout, check_bounds
 from jaxarray.elements import Element, isotropic
 from jaxarray.elements._shared import for_each
@@ -27,9 +28,15 @@ class AntennaArray:
             ``vmap`` it lets traced positions take a fast path; if they leave it, the sum is direct.
     """
 
-    positions: ArrayLike
+    positions: Array
     element: Element = dataclasses.field(default_factory=isotropic)
     bounds: Bounds | None = static(default=None)
+
+    if TYPE_CHECKING:
+
+        def __init__(
+            self, positions: ArrayLike, element: Element = ..., bounds: ArrayLike | None = ...
+        ) -> None: ...
 
     def __post_init__(self) -> None:
         positions = checks.real("positions", self.positions)

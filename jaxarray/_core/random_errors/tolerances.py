@@ -2,9 +2,10 @@
 
 import math
 from dataclasses import KW_ONLY, dataclass
+from typing import TYPE_CHECKING
 
 from jaxarray._core import checks
-from jaxarray._core.arrays import Array, ArrayLike, is_traced, namespace, pytree
+from jaxarray._core.arrays import Array, ArrayLike, converted, is_traced, namespace, pytree
 from jaxarray._core.report import Report
 from jaxarray.errors import InputError
 
@@ -29,12 +30,24 @@ class Tolerances(Report):
     [0.01, 0.01, 0.01]
     """
 
-    amplitude_rms: ArrayLike = 0
-    phase_rms: ArrayLike = 0
-    position_rms: ArrayLike = 0
-    working_fraction: ArrayLike = 1
+    amplitude_rms: Array = converted(0)
+    phase_rms: Array = converted(0)
+    position_rms: Array = converted(0)
+    working_fraction: Array = converted(1)
     _: KW_ONLY
-    element_rms: ArrayLike = 0
+    element_rms: Array = converted(0)
+
+    if TYPE_CHECKING:
+
+        def __init__(
+            self,
+            amplitude_rms: ArrayLike = ...,
+            phase_rms: ArrayLike = ...,
+            position_rms: ArrayLike = ...,
+            working_fraction: ArrayLike = ...,
+            *,
+            element_rms: ArrayLike = ...,
+        ) -> None: ...
 
     def __post_init__(self) -> None:
         for name in ("amplitude_rms", "phase_rms", "element_rms"):

@@ -22,7 +22,7 @@ from jaxarray.io import _patterns
 from jaxarray.io._stream import file as _stream_file
 
 if TYPE_CHECKING:
-    from jaxarray._core.arrays import ArrayLike
+    from jaxarray._core.arrays import Array, ArrayLike
     from jaxarray._core.grids import Grid
     from jaxarray._response.fields import Field
     from jaxarray.geometry import AntennaArray
@@ -49,7 +49,7 @@ class PatternJob:
     """
 
     array: AntennaArray
-    weights: ArrayLike
+    weights: Array
     grid: Grid
     options: Mapping[str, Any]
     attributes: Mapping[str, Any] = dataclasses.field(default_factory=dict)
