@@ -2,206 +2,214 @@
 
 import copy
 import functools
-import math
+import itertools
+from collections.abc import Iterator
+from typing import Self
 
-import jax
 import numpy as np
 
-from jaxarray import _response
-from jaxarray._beam.find_symmetry import find_symmetry
-from jaxarray._beam.host_sums import pair_sum, phasors, progression, rough_phasors
-from jaxarray._beam.pattern import PowerPattern
-from jaxarray._beam.symmetry import Symmetry
+from jaxarray._beam.pattern import PowerPattern, check_near
+from jaxarray._beam.symmetry import find_symmetry
 from jaxarray._core import checks
 from jaxarray._core.arrays import ArrayLike, is_traced, real_dtype
-from jaxarray._core.grids import Grid, ThetaPhi, Vectors, unit_vectors
+from jaxarray._core.elementary import power
+from jaxarray._core.grids import ThetaPhi, unit_vectors
 from jaxarray._core.sphere import unit
-from jaxarray._response.power.quadrature import rule_degree, sphere_rule
-from jaxarray._response.power.radiated import radiated_power
-from jaxarray.elements import isotropic
+from jaxarray._response import (
+    Response,
+    check_array,
+    host_radiated_power,
+    is_isotropic,
+    shares_pattern,
+    warn_if_implausible,
+)
 from jaxarray.errors import InputError
 from jaxarray.geometry import AntennaArray
-from jaxarray.geometry._shared import check_array
 
-# Up to this many complex exponentials, NumPy is done before the engine has compiled.
-_HOST_TERMS = 5e6
-# The same for the multiplications in a matrix product.
-_PATCH_PRODUCTS = 1e9
-_BLOCK_TERMS = 2**18
 # The rms phase across an aperture is about 1/8 turn at the half-power point, and more on a grating lobe.
 _LEAST_SLIP = 0.2
-# Scattered directions reach the engine in blocks of one size, so that it compiles once.
-_ENGINE_BLOCK = 2**14
-# Fields below this share of Σ|w| are noise, with weights in double and in single precision.
-_NOISE, _SINGLE_NOISE = 1e-8, 2e-7
+# No lobe is reported below this share of Σ|w|, with weights in double and in single precision.
+_FLOOR, _SINGLE_FLOOR = 1e-8, 2e-7
+# The noise of the sums as a share of Σ|w|, and that of weights in single precision as a share of √Σ|w|².
+_NOISE, _SINGLE_NOISE = 1e-12, 2e-7
+_BATCH_SAMPLES = 2**21
+
+
+class _Batch:
+    """Sets of weights ``(B, N)``, whose sums over the sphere share their geometry."""
+
+    def __init__(self, response: Response, weights: np.ndarray, half_space: bool):
+        self.response, self.weights, self.half_space = response, weights, half_space
+        self._scanner = Response(
+            response.array, response.wavelength, centred=response.centred, tol=_FLOOR / 100
+        )
+        self._blocks: dict[bytes, tuple[int, np.ndarray]] = {}
+
+    @functools.cached_property
+    def total_powers(self) -> np.ndarray:
+        response = self.response
+        return host_radiated_power(response.array, self.weights, response.wavelength, self.half_space)
+
+    def on_grid(self, index: int, grid: ThetaPhi) -> np.ndarray:
+        """The power of one set. Those that follow it are summed too, and kept until they are asked for."""
+        count = min(len(self.weights), _BATCH_SAMPLES // (grid.theta.size * grid.phi.size))
+        if count < 2:
+            return self._scanner.power(self.weights[index], grid)
+        key = grid.theta.tobytes() + grid.phi.tobytes()
+        first, block = self._blocks.get(key, (0, np.zeros(0)))
+        if not first <= index < first + len(block):
+            first, block = index, self._scanner.power(self.weights[index : index + count], grid)
+            self._blocks[key] = first, block
+        return block[index - first]
+
+
+def _scaled(weights: np.ndarray) -> np.ndarray:
+    """Weights with Σ|w| = 1; the first division keeps the sum within the range of a float."""
+    scaled = weights.astype(complex) / np.abs(weights).max(axis=-1, keepdims=True)
+    return scaled / np.abs(scaled).sum(axis=-1, keepdims=True)
 
 
 class ArrayPattern(PowerPattern):
-    """|array factor|² times the element's power, with the weights scaled to Σ|w| = 1. Checks its input."""
+    """The power that any array radiates, with the weights scaled to Σ|w| = 1. Checks its input.
+
+    Attributes:
+        positions: those of the elements that are fed, in wavelengths from their middle.
+    """
 
     def __init__(self, array: AntennaArray, weights: ArrayLike, wavelength: ArrayLike, half_space: bool):
-        self.array = check_array(array)
-        if is_traced(array, weights, wavelength):
+        given = self.check_weights(array, weights, wavelength)
+        self.array, self.element = array, array.element
+        self.wavelength = checks.number("wavelength", wavelength, checks.positive)
+        if not isinstance(half_space, bool | np.bool_):
+            raise InputError(f"half_space must be True or False, not {half_space!r}")
+        self.element._require("sphere", "a search for the beam and its lobes")
+        self.half_space = bool(half_space) or self.element.half_space
+        self.shares_element = shares_pattern(array)
+        # This choice of phase reference spares each sum a shift of phase, which no power depends on.
+        self.response = Response(array, self.wavelength, centred=not self.shares_element, tol=_NOISE / 10)
+        self._is_single = np.finfo(given.dtype).bits < 64 or real_dtype() == np.float32
+        self.floor = (_SINGLE_FLOOR if self._is_single else _FLOOR) ** 2
+        self._take(_Batch(self.response, _scaled(checks.one_set(given, array.size)[None]), self.half_space))
+
+        self._active = np.flatnonzero(self.weights)
+        positions = array._layout.offsets[self._active] / self.wavelength
+        self.positions = positions - (positions.min(axis=0) + positions.max(axis=0)) / 2
+        aperture = 2 * np.linalg.norm(self.positions, axis=1).max()
+        self.diameter = float(aperture + self.element.harmonics(self.wavelength) / (2 * np.pi))
+        self.symmetry = find_symmetry(self, self.positions)
+
+    @staticmethod
+    def check_weights(array: AntennaArray, weights: ArrayLike, wavelength: ArrayLike) -> np.ndarray:
+        """Concrete sets of weights ``(..., N)``, in the precision that they were given in."""
+        if is_traced(check_array(array), weights, wavelength):
             raise InputError(
                 "figures of merit are searched for on the host, so array, weights and wavelength cannot be "
                 "traced; call this outside jit, vmap and grad, or use directivity, which is differentiable"
             )
-        given = np.asarray(checks.radiating(checks.weights(weights, array.size)))
-        if given.ndim != 1:
-            raise InputError(
-                f"weights must be one set, of shape ({array.size},), not {given.shape}; loop over the batch"
-            )
-        self.wavelength = float(checks.single("wavelength", checks.positive("wavelength", wavelength)))
-        if not isinstance(half_space, bool | np.bool_):
-            raise InputError(f"half_space must be True or False, not {half_space!r}")
-        self.element = array.element
-        self.element._require("sphere", "a search for the beam and its lobes")
-        self.half_space = bool(half_space) or self.element.half_space
-        single = np.finfo(given.dtype).bits < 64 or real_dtype() == np.float32
-        self.floor = (_SINGLE_NOISE if single else _NOISE) ** 2
-        scaled = given.astype(complex) / np.abs(given).max()
-        self.weights = scaled / np.abs(scaled).sum()
+        return np.asarray(checks.radiating(checks.weights(weights, array.size)))
 
-        self._active = np.flatnonzero(self.weights)
-        positions = array._layout.offsets[self._active] / self.wavelength
-        self._positions = positions - (positions.min(axis=0) + positions.max(axis=0)) / 2
-        aperture = 2 * np.linalg.norm(self._positions, axis=1).max()
-        self.diameter = float(aperture + self.element.harmonics(self.wavelength) / (2 * np.pi))
+    @classmethod
+    def each(
+        cls, array: AntennaArray, weights: np.ndarray, wavelength: ArrayLike, half_space: bool
+    ) -> Iterator[Self]:
+        """The pattern of each row of ``weights``. Neighbours that feed the same elements share work."""
+        for _, group in itertools.groupby(weights, key=lambda row: (row != 0).tobytes()):
+            rows = np.array(list(group))
+            first = cls(array, rows[0], wavelength, half_space)
+            batch = _Batch(first.response, _scaled(rows), first.half_space)
+            for index in range(len(rows)):
+                pattern = copy.copy(first)
+                pattern._take(batch, index)
+                if index:
+                    pattern.symmetry = find_symmetry(pattern, pattern.positions)
+                yield pattern
 
-        lattice = array._layout.lattice
-        self._lattice = lattice if lattice and lattice.deviation < 1e-11 * self.wavelength else None
-        self._terms = float(len(self._active))
-        if self._lattice is not None:
-            self._terms = 3 + sum(self._lattice.shape) / 5 + math.prod(self._lattice.shape) / 100
-            if self._terms > len(self._active):
-                self._lattice, self._terms = None, len(self._active)
-        self.symmetry = self._find_symmetry()
+    def _take(self, batch: _Batch, index: int = 0) -> None:
+        self._batch, self._index = batch, index
+        self.response, self.weights = batch.response, batch.weights[index]
+        self.noise = _NOISE**2 + self._is_single * _SINGLE_NOISE**2 * float(power(self.weights).sum())
+
+    def warn_if_implausible(self, near: ArrayLike | None) -> None:
+        """Warn the caller of a public function of wrong units, or of elements that are edge-on."""
+        warn_if_implausible(self.array, self.wavelength, check_near(self, near), stacklevel=3)
+
+    def in_view(self, vectors: np.ndarray) -> np.ndarray:
+        """Directions kept above the horizon of a half space, so that rounding cannot hide it."""
+        if not self.half_space or is_isotropic(self.response.array):
+            return vectors
+        return np.concatenate([vectors[..., :2], np.maximum(np.abs(vectors[..., 2:]), 1e-300)], axis=-1)
 
     def power(self, vectors: np.ndarray) -> np.ndarray:
-        return self._factor_power(self.weights, vectors) * self._element_power(vectors)
+        if not vectors.size:
+            return np.zeros(vectors.shape[:-1])
+        return self.response.power(self.weights, self.in_view(vectors))
 
     def on_grid(self, theta: np.ndarray, phi: np.ndarray) -> np.ndarray:
-        if theta.size * phi.size * self._terms <= _HOST_TERMS:
-            return super().on_grid(theta, phi)
-        power = self._engine_power(self.weights, ThetaPhi(theta, phi))
-        if self._is_isotropic:
-            return power
-        return power * self._element_power(unit_vectors(theta[:, None], phi[None, :]))
+        values = self._batch.on_grid(self._index, ThetaPhi(theta, phi))
+        if self.element.half_space and (theta == 90).any() and not values[theta == 90].any():
+            values[theta == 90] = self.power(unit_vectors(np.array([90.0]), phi))
+        return values
 
     def on_patch(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
-        left = rough_phasors(rows @ self._positions.T) * self.weights[self._active].astype(np.complex64)
-        power = np.abs(left @ rough_phasors(self._positions @ columns.T)) ** 2
-        if self._is_isotropic:
-            return power
-        return power * self._element_power(unit(rows[:, None] + columns[None, :]))
+        left, right = (self.response.phasors(part)[:, self._active] for part in (rows, columns))
+        field = (left * self.weights[self._active]).astype(np.complex64) @ right.T.astype(np.complex64)
+        if is_isotropic(self.response.array):
+            return power(field)
+        return power(field) * self.element_power(unit(rows[:, None] + columns[None, :]))
 
-    def prefers_patches(self, samples: float, deep: bool) -> bool:
+    def prefers_patches(self) -> bool:
         # The engine's fast methods work in proportion to the aperture's area, however empty it is.
-        if self.diameter > 200 and len(self._active) < 4 * self.diameter:
-            return True
-        too_many_for_host = samples * self._terms > _HOST_TERMS / 4
-        return not deep and too_many_for_host and samples * len(self._active) < _PATCH_PRODUCTS
+        return self.shares_element and self.diameter > 200 and len(self._active) < 4 * self.diameter
+
+    def element_power(self, vectors: np.ndarray) -> np.ndarray:
+        """The mean of the elements' powers, weighted by the power that each is fed."""
+        if is_isotropic(self.response.array) or not vectors.size:
+            return super().element_power(vectors)
+        return self.response.incoherent_power(self.weights, self.in_view(vectors)) / power(self.weights).sum()
+
+    def total_power(self) -> float:
+        """∫ power dΩ over visible space."""
+        return float(self._batch.total_powers[self._index])
+
+    def factor(self, vector: np.ndarray) -> "ArrayPattern":
+        """For identical elements this is the array factor. Otherwise each weight takes on its element's
+        field in the polarization of the sum, so that turning an element round is the same as negating it.
+        """
+        if is_isotropic(self.response.array):
+            return self
+        weights = self.weights
+        if not self.shares_element:
+            towards = self.in_view(vector)
+            fields = self.response.copolar(towards, weights) * self.response.phasors(towards).conj()
+            weights = _scaled(weights * fields)
+        bare = copy.copy(self)
+        bare._take(_Batch(self._bare_response, weights[None], self.half_space))
+        bare.array, bare.element = bare.response.array, bare.response.array.element
+        bare.shares_element = True
+        return bare
+
+    @functools.cached_property
+    def _bare_response(self) -> Response:
+        return self.response.without_element()
 
     def may_repeat(self, peak: np.ndarray, vectors: np.ndarray, power: np.ndarray) -> np.ndarray:
-        return power > self._factor_power(self.weights, peak) * self._element_power(vectors) / 4
+        return power * self.element_power(peak) > self.power(peak) * self.element_power(vectors) / 4
 
     def repeats(self, peak: np.ndarray, vectors: np.ndarray) -> np.ndarray:
         """Where the elements' phases, relative to those at the peak, agree to within half power."""
-        offsets = self.array._layout.offsets / self.wavelength
-        agree = self._factor_power(np.abs(self.weights) * phasors(-offsets @ peak), vectors) >= 0.5
+        if not len(vectors):
+            return np.zeros(0, dtype=bool)
+        sizes = np.abs(self.weights)
+        agree = power(self.response.factor(sizes * self.response.phasors(peak).conj(), vectors)) >= 0.5
         # They must have slipped by whole turns: a lobe of the element within the factor's beam is no repeat.
-        steps, spread = vectors - peak, np.cov(offsets.T, aweights=np.abs(self.weights), bias=True)
+        steps, spread = vectors - peak, np.cov(self.positions.T, aweights=sizes[self._active], bias=True)
         return agree & (((steps @ spread) * steps).sum(axis=-1) > _LEAST_SLIP**2)
 
     def slope_coherence(self, null: np.ndarray, heading: np.ndarray) -> float:
-        """|Σ aₙxₙ| / Σ|aₙxₙ| for the elements' fields a at ``null``, and their places x along ``heading``.
+        """|Σ aₙxₙ| / Σ|aₙxₙ| for the factor's terms a at ``null``, and their places x along ``heading``.
 
         It is 1 if every element steepens the null, as two halves in antiphase do.
         """
-        weights, places = self.weights[self._active], self._positions @ heading
-        places = places - np.average(places, weights=np.abs(weights))
-        terms = weights * phasors(self._positions @ null) * places
+        terms, places = (self.weights * self.response.phasors(null))[self._active], self.positions @ heading
+        terms = terms * (places - np.average(places, weights=np.abs(terms)))
         return float(abs(terms.sum()) / max(np.abs(terms).sum(), 1e-300))
-
-    def cancels_unsteered(self, null: np.ndarray) -> bool:
-        """Whether ``null`` is at broadside, where the weights add as they are."""
-        return bool(np.ptp(self._positions @ null) < 0.05)
-
-    def total_power(self) -> float:
-        """∫ power dΩ over visible space. Small problems are summed on the host, to spare a compilation."""
-        halved = self.half_space and self.symmetry.mirrored_in_z
-        if (
-            self._is_isotropic
-            and (halved or not self.half_space)
-            and len(self._active) ** 2 <= 2 * _HOST_TERMS
-        ):
-            return (2 if halved else 4) * np.pi * pair_sum(self._positions, self.weights[self._active])
-        radius = float(np.linalg.norm(self._positions, axis=1).max()) * self.wavelength
-        if rule_degree(self.element, radius, self.wavelength) ** 2 * self._terms <= _HOST_TERMS:
-            rule = sphere_rule(self.element, radius, wavelength=self.wavelength, half_space=self.half_space)
-            return float((self.power(rule.grid.unit_vectors()) * rule.weights).sum())
-        with jax.enable_x64(True):
-            return float(
-                radiated_power(
-                    self.array, self.weights, wavelength=self.wavelength, half_space=self.half_space
-                )
-            )
-
-    def without_element(self) -> "ArrayPattern":
-        """The array factor alone, over the same visible space."""
-        bare = copy.copy(self)
-        bare.element = isotropic()
-        return bare
-
-    @property
-    def _is_isotropic(self) -> bool:
-        return isinstance(self.element, type(isotropic()))
-
-    def _element_power(self, vectors: np.ndarray) -> np.ndarray:
-        if self._is_isotropic:
-            return np.ones(vectors.shape[:-1])
-        if self.half_space:  # rounding must not push the horizon out of view
-            vectors = np.concatenate([vectors[..., :2], np.maximum(np.abs(vectors[..., 2:]), 1e-300)], -1)
-        with jax.enable_x64(True):
-            return np.asarray(self.element.power(vectors, self.wavelength), dtype=float)
-
-    def _factor_power(self, weights: np.ndarray, vectors: np.ndarray) -> np.ndarray:
-        flat = vectors.reshape(-1, 3)
-        if len(flat) * self._terms <= _HOST_TERMS:
-            size, evaluate = max(1, int(_BLOCK_TERMS / self._terms / 4)), self._host_power
-        else:
-            size, evaluate = _ENGINE_BLOCK, self._block_power
-        power = np.empty(len(flat))
-        for start in range(0, len(flat), size):
-            power[start : start + size] = evaluate(weights, flat[start : start + size])
-        return power.reshape(vectors.shape[:-1])
-
-    def _host_power(self, weights: np.ndarray, vectors: np.ndarray) -> np.ndarray:
-        if self._lattice is None:
-            return np.abs(phasors(vectors @ self._positions.T) @ weights[self._active]) ** 2
-        shape, spacing = self._lattice.shape, self._lattice.spacing
-        table = self._table if weights is self.weights else self._on_lattice(weights)
-        x, y = (progression(vectors[:, i] * spacing[i] / self.wavelength, shape[i]) for i in (0, 1))
-        return np.abs(((x @ table) * y).sum(axis=1)) ** 2
-
-    @functools.cached_property
-    def _table(self) -> np.ndarray:
-        return self._on_lattice(self.weights)
-
-    def _on_lattice(self, weights: np.ndarray) -> np.ndarray:
-        assert self._lattice is not None
-        table = np.zeros(math.prod(self._lattice.shape), dtype=complex)
-        np.add.at(table, self._lattice.sites, weights)
-        return table.reshape(self._lattice.shape)
-
-    def _block_power(self, weights: np.ndarray, vectors: np.ndarray) -> np.ndarray:
-        padded = np.pad(vectors, ((0, _ENGINE_BLOCK - len(vectors)), (0, 0)), mode="edge")
-        return self._engine_power(weights, Vectors(padded))[: len(vectors)]
-
-    def _engine_power(self, weights: np.ndarray, grid: Grid) -> np.ndarray:
-        with jax.enable_x64(True):
-            field = np.asarray(_response.array_factor(self.array, weights, grid, wavelength=self.wavelength))
-        return field.real**2 + field.imag**2
-
-    def _find_symmetry(self) -> Symmetry:
-        return find_symmetry(self, self._positions, self._element_power, self.element, self.wavelength)

@@ -4,40 +4,42 @@ import math
 
 import numpy as np
 
-from jaxarray._beam.maxima import SAMPLING_LOSS, Beam, Maxima, in_main_lobe, in_order
+from jaxarray._beam.main_lobe import MainLobe
 from jaxarray._beam.pattern import PowerPattern
+from jaxarray._beam.peaks import SAMPLING_LOSS, Maxima, Peak, in_order
 from jaxarray._beam.results import Lobe
 from jaxarray._beam.scan import Samples
+from jaxarray._core.decibels import db_to_power, power_to_db
 from jaxarray._core.grids import angles_of
-from jaxarray._core.sphere import across, on_circle
+from jaxarray._core.sphere import on_circle
 
 MOST_SIDELOBES = 20
 MOST_GRATING_LOBES = 200
 
 # Sidelobes below this level can be narrower still, so they are sampled again three times as finely.
-_DEEP = 10 ** (-38 / 10)
+_DEEP_DB = -38
 _MOST_FINE_SAMPLES = 1e8
 
 
-def _distinct(pattern: PowerPattern, beam: Beam, found: Samples, most: int) -> tuple[Lobe, ...]:
+def _distinct(pattern: PowerPattern, beam: Peak, found: Samples, most: int) -> tuple[Lobe, ...]:
     """One lobe for each group of directions that are the same or images of each other."""
     vectors, power = in_order(*found)
     folded = pattern.symmetry.fold(vectors, beam.vector)
     apart = pattern.cell / (6 if pattern.symmetry.side is None else 100)
-    theta, phi = angles_of(vectors)
+    (theta, phi), levels = angles_of(vectors), power_to_db(power / beam.power)
     lobes: list[Lobe] = []
     left = np.arange(len(power))
     while len(left) and len(lobes) < most:
         first = left[0]
-        level = round(float(10 * np.log10(power[first] / beam.power)), 9) + 0.0
+        level = round(float(levels[first]), 9) + 0.0
         lobes.append(Lobe(round(float(theta[first]), 6), round(float(phi[first]), 6) % 360, level))
         left = left[np.linalg.norm(folded[left] - folded[first], axis=1) > apart]
     return tuple(sorted(lobes, key=lambda lobe: -round(lobe.level_db, 4)))
 
 
-def _sidelobes(maxima: Maxima, beam: Beam) -> tuple[Lobe, ...]:
+def _sidelobes(maxima: Maxima, main: MainLobe) -> tuple[Lobe, ...]:
     """Refines ever lower samples, until none that is left could beat the highest or join the list."""
-    pattern, sampled = maxima.pattern, maxima.power.copy()
+    pattern, beam, sampled = maxima.pattern, main.peaks[0], maxima.power.copy()
     if not len(sampled):
         return ()
     descending = np.sort(sampled)[::-1]
@@ -45,10 +47,10 @@ def _sidelobes(maxima: Maxima, beam: Beam) -> tuple[Lobe, ...]:
     level = descending[:count][-1]
     while True:
         vectors, power = maxima.refine(sampled >= level)
-        outside = ~in_main_lobe(pattern, beam, vectors)
+        outside = ~main.contains(vectors)
         lobes = _distinct(pattern, beam, (vectors[outside], power[outside]), MOST_SIDELOBES)
         if len(lobes) == MOST_SIDELOBES:
-            highest, last = (beam.power * 10 ** (lobes[i].level_db / 10) for i in (0, -1))
+            highest, last = (beam.power * db_to_power(lobes[i].level_db) for i in (0, -1))
             needed = min(SAMPLING_LOSS * highest, 0.7 * last)
         else:
             count = 2 * len(power)
@@ -58,13 +60,13 @@ def _sidelobes(maxima: Maxima, beam: Beam) -> tuple[Lobe, ...]:
         level = needed
 
 
-def _shoulders(pattern: PowerPattern, beam: Beam, level: float) -> np.ndarray:
+def _shoulders(pattern: PowerPattern, beam: Peak, level: float) -> np.ndarray:
     """Directions above ``level`` at which the main lobe's fall eases and then steepens again.
 
     A maximum there can have too shallow a dip for the scan to see, and yet be the highest sidelobe.
     """
     peak, step = beam.vector, pattern.cell / 8
-    rays = on_circle(across(peak), np.cross(peak, across(peak)), np.arange(32) * np.pi / 16)
+    rays = on_circle(*beam.headings, np.arange(32) * np.pi / 16)
     found = [np.zeros((0, 3))]
     for first in range(0, math.ceil(np.pi / step), 8):
         vectors = on_circle(peak, rays[:, None], step * np.arange(first, first + 11))
@@ -79,24 +81,29 @@ def _shoulders(pattern: PowerPattern, beam: Beam, level: float) -> np.ndarray:
     return np.vstack(found)
 
 
-def find_lobes(maxima: Maxima, beam: Beam) -> tuple[tuple[Lobe, ...], tuple[Lobe, ...]]:
-    """The highest sidelobes, and the grating lobes."""
-    pattern = maxima.pattern
-    sidelobes = _sidelobes(maxima, beam)
-    deep = not sidelobes or 10 ** (sidelobes[0].level_db / 10) < _DEEP
+def find_sidelobes(maxima: Maxima, main: MainLobe) -> tuple[Lobe, ...]:
+    """The highest lobes outside the main lobe."""
+    pattern, sidelobes = maxima.pattern, _sidelobes(maxima, main)
+    if pattern.symmetry.side is not None:
+        return sidelobes
     per_cell = min(12, int(pattern.cell * np.sqrt(_MOST_FINE_SAMPLES / 20)))
-    if deep and pattern.symmetry.side is None and per_cell > 4:
+    if (not sidelobes or sidelobes[0].level_db < _DEEP_DB) and per_cell > 4:
         maxima = Maxima(pattern, per_cell)
-        sidelobes = _sidelobes(maxima, beam)
-    if sidelobes and pattern.symmetry.side is None:
-        level = beam.power * 10 ** (sidelobes[0].level_db / 10)
-        shoulders = np.vstack([_shoulders(pattern, lobe, level) for lobe in beam.lobes])
+        sidelobes = _sidelobes(maxima, main)
+    if sidelobes:
+        level = main.peaks[0].power * db_to_power(sidelobes[0].level_db)
+        shoulders = np.vstack([_shoulders(pattern, peak, level) for peak in main.peaks])
         if len(shoulders):
             maxima.add(shoulders)
-            sidelobes = _sidelobes(maxima, beam)
-    peaks = [lobe.vector for lobe in beam.lobes]
+            sidelobes = _sidelobes(maxima, main)
+    return sidelobes
+
+
+def find_grating_lobes(maxima: Maxima, main: MainLobe) -> tuple[Lobe, ...]:
+    """The lobes that repeat the beam or its twin."""
+    pattern, peaks = maxima.pattern, [peak.vector for peak in main.peaks[: 1 if main.is_shaped else 2]]
     likely = np.any([pattern.may_repeat(peak, maxima.vectors, maxima.power) for peak in peaks], axis=0)
     vectors, power = maxima.refine(likely)
     grating = np.any([pattern.repeats(peak, vectors) for peak in peaks], axis=0)
-    grating &= ~in_main_lobe(pattern, beam, vectors)
-    return sidelobes, _distinct(pattern, beam, (vectors[grating], power[grating]), MOST_GRATING_LOBES)
+    grating[grating] = ~main.contains(vectors[grating])
+    return _distinct(pattern, main.peaks[0], (vectors[grating], power[grating]), MOST_GRATING_LOBES)

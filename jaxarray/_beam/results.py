@@ -1,13 +1,13 @@
 """What an analysis returns."""
 
-import dataclasses
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from jaxarray._core.constants import LOWEST_LEVEL_DB
-from jaxarray._core.report import Report, format_direction, format_width
+from jaxarray._core.grids import unit_vectors
+from jaxarray._core.report import Report, Row, format_direction, format_width
 
 
 @dataclass(frozen=True)
@@ -17,6 +17,11 @@ class Lobe:
     theta: float
     phi: float
     level_db: float
+
+    @property
+    def vector(self) -> np.ndarray:
+        """The direction as a unit vector."""
+        return unit_vectors(np.float64(self.theta), np.float64(self.phi))
 
     def __str__(self) -> str:
         return f"{self.level_db:z.2f} dB at {format_direction(self.theta, self.phi)}"
@@ -65,7 +70,7 @@ class Metrics(Report):
         sidelobes: the 20 highest of those lobes, highest first.
         grating_lobes: the lobes, up to 200, in which the elements add as they do in the beam.
         integrated_sidelobe_db: the power outside the main lobe over the power inside it.
-        taper_efficiency: |Σw|² / (N Σ|w|²), with the steering phase removed.
+        taper_efficiency: |Σw|² / (N Σ|w|²), with the phases of the steering and of the elements removed.
         beam_efficiency: the share of the radiated power that is in the main lobe.
         difference: the null and twin peaks of a difference beam, whose main lobe is both twins.
     """
@@ -86,25 +91,17 @@ class Metrics(Report):
     beam_efficiency: float
     difference: Difference | None = None
 
-    def as_dict(self) -> dict[str, Any]:
-        """The fields as numbers, lists and dictionaries, ready for JSON."""
-        fields = dataclasses.asdict(self)
-        if self.difference is not None:
-            fields["difference"]["peaks"] = list(fields["difference"]["peaks"])
-        return {name: list(value) if isinstance(value, tuple) else value for name, value in fields.items()}
-
     def rows(self) -> list[tuple[str, str]]:
         """The table, as pairs of a label and a text."""
-        integrated = self.integrated_sidelobe_db
         return [
             ("Peak", format_direction(self.peak_theta, self.peak_phi)),
             *(self.difference.rows() if self.difference else ()),
-            ("Directivity", f"{self.directivity_dbi:z.3f} dBi"),
-            ("Beam solid angle", f"{self.beam_solid_angle:.5g} sr"),
+            Row("Directivity", self.directivity_dbi, "dBi", ".3f"),
+            Row("Beam solid angle", self.beam_solid_angle, "sr", ".5g"),
             *beam_rows(self),
-            ("Integrated sidelobes", "none" if integrated is None else f"{integrated:z.2f} dB"),
-            ("Taper efficiency", f"{100 * self.taper_efficiency:#.4g} %"),
-            ("Beam efficiency", f"{100 * self.beam_efficiency:#.4g} %"),
+            Row("Integrated sidelobes", self.integrated_sidelobe_db, "dB", ".2f"),
+            Row("Taper efficiency", 100 * self.taper_efficiency, "%", "#.4g"),
+            Row("Beam efficiency", 100 * self.beam_efficiency, "%", "#.4g"),
         ]
 
 

@@ -60,7 +60,7 @@ def _bands(pattern: PowerPattern, step: float) -> Iterator[Samples]:
         power = np.pad(pattern.on_grid(angles, phi), ((0, 0), (1, 1)), mode="wrap")
         power[(index < 0) | (index >= len(theta))] = -1
         # A pole is one direction, whose neighbours are the whole of the next row.
-        for row in np.flatnonzero((angles % 180 == 0) & (power[:, 0] >= 0)):
+        for row in np.flatnonzero((angles % 180 == 0) & (power[:, 0] > pattern.floor)):
             power[row] = power[row, 0]
             if 0 < row < len(index) - 1 and power[row, 0] >= power[[row - 1, row + 1]].max():
                 yield unit_vectors(angles[row : row + 1], np.zeros(1)), power[row, :1]
@@ -96,12 +96,11 @@ def _patches(pattern: PowerPattern, step: float) -> Iterator[Samples]:
     progress.report(_LABEL, len(edges) - 1, len(edges) - 1)
 
 
-def scan_sphere(pattern: PowerPattern, step: float, deep: bool = False) -> Samples:
+def scan_sphere(pattern: PowerPattern, step: float) -> Samples:
     """The local maxima among samples ``step`` radians apart; of very many, the highest half million."""
     parts: list[Samples] = []
     held, lowest = 0, 0.0
-    samples = (2 if pattern.upper_only else 4) * np.pi / step**2
-    for vectors, power in (_patches if pattern.prefers_patches(samples, deep) else _bands)(pattern, step):
+    for vectors, power in (_patches if pattern.prefers_patches() else _bands)(pattern, step):
         parts.append((vectors[power >= lowest], power[power >= lowest]))
         held += len(parts[-1][1])
         if held > 2 * _MOST_KEPT:

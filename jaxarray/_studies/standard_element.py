@@ -8,7 +8,7 @@ import numpy as np
 from jaxarray import _response, analysis, elements
 from jaxarray._core.grids import Directions
 from jaxarray.analysis._gain import isotropic_levels
-from jaxarray.analysis._polarization import co_and_cross
+from jaxarray.analysis._polarization.components import co_and_cross
 from jaxarray.errors import InputError
 from jaxarray.geometry import AntennaArray
 

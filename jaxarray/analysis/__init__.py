@@ -1,13 +1,13 @@
 """Figures of merit. None depends on a grid of the user's."""
 
-from jaxarray._beam.results import Cut, Difference, Lobe, Metrics
+from jaxarray._beam import Cut, Difference, Lobe, Metrics
 from jaxarray._response import radiated_power
-from jaxarray.analysis._analyze import analyze
-from jaxarray.analysis._cuts import beam_cuts
+from jaxarray.analysis._analyze import analyze, beam_cuts
 from jaxarray.analysis._directivity import beam_solid_angle, directivity
 from jaxarray.analysis._gain import gain, realized_gain
-from jaxarray.analysis._polarization import axial_ratio_db, circular, ludwig3
-from jaxarray.analysis._polarization_level import CrossPolar, cross_polar
+from jaxarray.analysis._polarization.components import axial_ratio_db, circular, ludwig3
+from jaxarray.analysis._polarization.cross_polar import CrossPolar, cross_polar
+from jaxarray.analysis._polarization.on_axis import Polarization, polarization
 
 __all__ = [
     "CrossPolar",
@@ -15,6 +15,7 @@ __all__ = [
     "Difference",
     "Lobe",
     "Metrics",
+    "Polarization",
     "analyze",
     "axial_ratio_db",
     "beam_cuts",
@@ -24,6 +25,7 @@ __all__ = [
     "directivity",
     "gain",
     "ludwig3",
+    "polarization",
     "radiated_power",
     "realized_gain",
 ]

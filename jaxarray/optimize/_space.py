@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from jaxarray._beam.symmetry import is_flat
+from jaxarray._beam import is_flat
 from jaxarray._core.elementary import safe_sqrt
 from jaxarray._core.grids import UV, Grid, ThetaPhi, Vectors, angles_of, unit_vectors
 from jaxarray._core.layout import Bounds

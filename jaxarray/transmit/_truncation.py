@@ -5,11 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from jaxarray._core import checks
-from jaxarray._core.arrays import ArrayLike, is_traced
-from jaxarray._core.report import Report
+from jaxarray._core.arrays import ArrayLike
+from jaxarray._core.decibels import amplitude_to_db
+from jaxarray._core.report import Report, Row
+from jaxarray._response import check_array
 from jaxarray.errors import InputError
 from jaxarray.geometry import AntennaArray, circular_mask, select
-from jaxarray.geometry._shared import check_array
 from jaxarray.tapers._shared import check_sampling
 
 
@@ -35,22 +36,13 @@ class Truncation(Report):
     def dynamic_range_db(self) -> float:
         """The largest weight over the smallest that is not zero: the range that attenuators need."""
         sizes = np.abs(self.weights[self.weights != 0])
-        return float(20 * np.log10(sizes.max() / sizes.min()))
+        return amplitude_to_db(float(sizes.max() / sizes.min()))
 
     def rows(self) -> list[tuple[str, str]]:
         return [
             ("Elements kept", f"{self.array.size} of {self.mask.size} ({100 * self.share:.1f} %)"),
-            ("Dynamic range", f"{self.dynamic_range_db:.2f} dB"),
+            Row("Dynamic range", self.dynamic_range_db, "dB", ".2f"),
         ]
-
-
-def _one_set(array: AntennaArray, weights: ArrayLike, limit: ArrayLike) -> np.ndarray:
-    if is_traced(check_array(array), weights, limit):
-        raise InputError("truncation sets the number of elements, so do it outside jit, grad and vmap")
-    given = np.asarray(checks.radiating(checks.weights(weights, array.size)))
-    if given.ndim != 1:
-        raise InputError(f"weights must be one set, of shape ({array.size},), not {given.shape}")
-    return given
 
 
 def _trapezoid_shares(array: AntennaArray) -> np.ndarray:
@@ -77,12 +69,11 @@ def truncate_by_amplitude(
     >>> truncate_by_amplitude(linear(4), [0.25, 1, 1, 0.25], -6).weights.tolist()
     [1.6, 1.6]
     """
-    weights = _one_set(array, weights, threshold_db)
-    threshold = checks.single("threshold_db", checks.real("threshold_db", threshold_db))
+    weights = checks.one_set(weights, checks.untraced("array", check_array(array)).size)
+    threshold = checks.number("threshold_db", threshold_db)
     shares = _trapezoid_shares(array) if check_sampling(sampling) == "edge" else None
     scaled = weights / np.average(np.abs(weights), weights=shares)
-    with np.errstate(divide="ignore"):
-        levels = 20 * np.log10(np.abs(scaled))
+    levels = amplitude_to_db(scaled, floor_db=None)
     mask = levels > threshold
     if not mask.any():
         raise InputError(
@@ -103,8 +94,8 @@ def truncate_to_circle(array: AntennaArray, weights: ArrayLike, radius: float | 
     >>> truncate_to_circle(rectangular((27, 27)), np.ones(27 * 27)).array.size
     529
     """
-    weights = _one_set(array, weights, radius)
-    mask = circular_mask(array, radius)
+    weights = checks.one_set(weights, checks.untraced("array", check_array(array)).size)
+    mask = circular_mask(array, checks.untraced("radius", radius))
     if not weights[mask].any():
         raise InputError("the circle holds no element with a weight; give a larger radius")
     return Truncation(select(array, mask), weights[mask], mask)

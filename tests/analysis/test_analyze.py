@@ -9,12 +9,14 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
-from scipy import integrate, optimize
+from scipy import integrate, optimize, special
 from scipy.spatial.transform import Rotation
 
 import jaxarray as jxa
-from jaxarray.errors import InputError
+from jaxarray._beam import ArrayPattern, find_beam
+from jaxarray.errors import InputError, JaxarrayWarning
 from jaxarray.geometry import from_positions, linear, rectangular
+from tests.compilations import compilations
 from tests.reference import directions, plain_sum
 
 PANEL = rectangular((16, 16))
@@ -229,7 +231,12 @@ def test_results_are_frozen_and_ready_for_json():
     ("array", "weights", "options", "message"),
     [
         (linear(2), [0, 0], {}, "all zero"),
-        (linear(2), np.ones((3, 2)), {}, "one set"),
+        (linear(2), np.ones((3, 2)), {"near": [(0, 0)] * 2}, "one for each set"),
+        (linear(2), [1, 1], {"shaped": (30, 10)}, "rising pair"),
+        (linear(2), [1, 1], {"shaped": "flat"}, "a contour"),
+        (linear(2), [1, 1], {"shaped": lambda theta, phi: theta}, "True or False for each"),
+        (linear(2), [1, 1], {"shaped": (100, 120), "half_space": True}, "visible direction of shaped"),
+        (linear(2), [1, 1], {"shaped": (0, 10), "difference": True}, "both"),
         (linear(2), [1, 1], {"wavelength": [1, 2]}, "single number"),
         (linear(2), [1, 1], {"near": 30}, "pair"),
         (linear(2), [1, 1], {"half_space": "no"}, "True or False"),
@@ -261,3 +268,92 @@ def test_near_finds_the_highest_crest_of_a_split_beam(near):
     assert found.peak_theta == approx(abs(theta[power.argmax()]), abs=1e-3)
     assert found.directivity_dbi == approx(free.directivity_dbi, abs=1e-9)
     assert found.peak_sidelobe_db == approx(free.peak_sidelobe_db, abs=1e-5)
+
+
+def test_a_batch_gives_nested_lists_of_the_same_figures():
+    array = rectangular((5, 4), element=jxa.elements.cosine(1))
+    angles = np.array([[(0, 0), (20, 10), (35, 200)], [(10, 90), (50, 45), (5, 0)]])
+    weights = np.array([[steered(array, *pair) for pair in row] for row in angles])
+    weights[1, 1, :8] = 0
+    found = jxa.analyze(array, weights, near=angles)
+    assert [len(row) for row in found] == [3, 3]
+    for i, j in np.ndindex(2, 3):
+        alone = jxa.analyze(array, weights[i, j], near=angles[i, j])
+        for name in ("peak_theta", "directivity_dbi", "peak_sidelobe_db", "beam_efficiency"):
+            assert getattr(found[i][j], name) == approx(getattr(alone, name), abs=1e-6)
+    assert jxa.analyze(array, np.ones((0, 20))) == []
+
+
+@pytest.mark.parametrize("x64", [False, True])
+def test_nothing_is_compiled(x64):
+    curved = jxa.geometry.cylinder((7, 3), 0.9)
+    with jax.enable_x64(x64), compilations() as events:
+        for array in (curved, rectangular((7, 9), element=jxa.elements.patch())):
+            weights = steered(array, 60, 10)
+            jxa.analysis.beam_cuts(array, weights, metrics=jxa.analyze(array, weights))
+            jxa.analysis.cross_polar(array, weights)
+            jxa.analysis.polarization(array, weights, 60, 10)
+    assert not events
+
+
+def test_an_implausible_array_is_warned_of():
+    array = rectangular((4, 4), 0.015, element=jxa.elements.patch())
+    with pytest.warns(JaxarrayWarning, match="11.7 wavelengths") as caught:
+        jxa.analyze(array, np.ones(16), wavelength=0.03)
+    assert caught[0].filename == __file__
+
+
+def first_null_width(taper):
+    """Of the separable 32 × 32 beam at (30, 45), along θ̂, where both factors vanish together."""
+    line, u = linear(32).positions, np.linspace(0.05, 0.3, 2501)
+
+    def field(u):
+        return plain_sum(line, taper, np.multiply.outer(u, [1, 0, 0])).real
+
+    first = np.argmax(field(u) < 0)
+    offset = np.sqrt(2) * optimize.brentq(field, u[first - 1], u[first])
+    return arcsin(0.5 + offset) - arcsin(0.5 - offset)
+
+
+def deep_beam(taper, dtype):
+    array = rectangular((32, 32))
+    weights = (np.outer(taper, taper).ravel() * steered(array, 30, 45)).astype(dtype)
+    return find_beam(ArrayPattern(array, weights, 1, False))
+
+
+@pytest.mark.parametrize(
+    ("kind", "level", "dtype", "width", "within"),
+    [("taylor", 70, np.complex64, 34.739, 5e-3), ("chebyshev", 80, np.complex128, 39.515, 1e-4)],
+)
+def test_nulls_between_lobes_too_low_to_be_listed(kind, level, dtype, width, within):
+    taper = np.asarray(getattr(jxa.tapers, kind)(32, level))
+    right = first_null_width(taper)
+    assert right == approx(width, abs=1e-3)
+    assert deep_beam(taper, dtype).widths["null_beamwidth_theta"] == approx(right, abs=within)
+
+
+def test_a_null_between_lobes_below_the_noise_is_estimated_with_a_warning():
+    taper = np.asarray(jxa.tapers.chebyshev(32, 90))
+    with pytest.warns(JaxarrayWarning, match="only an estimate"):
+        width = deep_beam(taper, np.complex64).widths["null_beamwidth_theta"]
+    assert width == approx(first_null_width(taper), rel=0.05)
+
+
+@pytest.mark.parametrize("half_space", [False, True])
+@pytest.mark.parametrize("spacing", [0.5, 0.7])
+def test_a_null_of_high_order_is_in_the_middle_of_its_noise(spacing, half_space):
+    metrics = jxa.analyze(linear(13, spacing), special.comb(12, np.arange(13)), half_space=half_space)
+    assert metrics.null_beamwidth_theta == approx(2 * arcsin(0.5 / spacing), abs=0.5)
+
+
+def test_taper_efficiency_counts_the_phase_of_turned_elements():
+    turns = 90 * np.tile([[0, 1], [3, 2]], (4, 4)).ravel()
+    rotations = Rotation.from_euler("z", turns[:, None], degrees=True).as_matrix()
+    array = rectangular((8, 8), element=jxa.elements.oriented(jxa.elements.crossed_slot(), rotations))
+    assert jxa.analyze(array, np.exp(-1j * np.radians(turns))).taper_efficiency == approx(1)
+
+
+@pytest.mark.parametrize("near", [None, (85, 30)])
+def test_taper_efficiency_is_that_of_a_steered_beam_which_the_element_hides(near):
+    array = jxa.geometry.ring(10, 1.114, element=jxa.elements.patch())
+    assert jxa.analyze(array, steered(array, 85, 30), near=near).taper_efficiency == approx(1)

@@ -7,9 +7,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
+from scipy.spatial.transform import Rotation
 
 import jaxarray as jxa
-from jaxarray.errors import InputError
+from jaxarray.errors import InputError, JaxarrayWarning
 from jaxarray.geometry import linear, rectangular
 from tests.reference import directions, plain_sum, random_weights
 
@@ -139,3 +140,62 @@ def test_cuts_pass_through_the_null_and_both_peaks():
     assert level < -28
     legend = jxa.plots.cuts([through, cross]).axes[0].get_legend()
     assert any("twin peaks" in text.get_text() for text in legend.get_texts())
+
+
+def turned(element, degrees):
+    return jxa.elements.oriented(
+        element, Rotation.from_euler("z", degrees[:, None], degrees=True).as_matrix()
+    )
+
+
+def test_a_scanned_beam_and_its_grating_lobe_are_no_twins():
+    array = rectangular((2, 8), 0.7, element=jxa.elements.patch())
+    weights = steering(array, 45)
+    for stated in ({"near": (45, 0)}, {"near": (45, 0), "difference": False}):
+        metrics = jxa.analyze(array, weights, **stated)
+        assert metrics.difference is None
+        assert abs(metrics.grating_lobes[0].level_db) == approx(0.097, abs=1e-3)
+    with pytest.warns(JaxarrayWarning, match="difference beam, or equally a sum beam"):
+        assert jxa.analyze(array, weights).difference is None
+    assert jxa.analyze(array, weights, difference=True).difference.null_theta < 1
+
+
+def test_two_opposed_columns_are_a_difference_beam_unless_they_are_said_to_be_steered():
+    array, weights = rectangular((2, 4), 0.7), np.repeat([1, -1], 4)
+    with pytest.warns(JaxarrayWarning, match="taken as a difference beam"):
+        assert jxa.analyze(array, weights).difference is not None
+    assert jxa.analyze(array, weights, near=(0, 0)).difference is not None
+    assert jxa.analyze(array, weights, near=(45, 0)).peak_sidelobe_db == approx(0)
+
+
+@pytest.mark.parametrize("n", [3, 4])
+def test_a_grating_lobe_beyond_a_sidelobe_is_no_twin_even_with_a_null_at_broadside(n):
+    array = linear(n, 0.9)
+    for nulls in range(1, n):
+        metrics = jxa.analyze(array, np.exp(-2j * np.pi * nulls / n * np.arange(n)))
+        assert (metrics.difference, metrics.peak_sidelobe_db) == (None, approx(0))
+
+
+def test_sequential_rotation_makes_a_sum_beam():
+    turns = np.array([0.0, 90, 270, 180])
+    array = rectangular((2, 2), 0.6, element=turned(jxa.elements.short_dipole(), turns))
+    metrics = jxa.analyze(array, np.exp(-1j * np.radians(turns)))
+    assert (metrics.difference, metrics.peak_theta) == (None, 0)
+    assert metrics.beam_efficiency == approx(0.522, abs=1e-3)
+
+
+def test_a_half_that_is_turned_round_makes_a_difference_beam():
+    signs = np.repeat([1, -1], 32)
+    plain = rectangular((8, 8), element=jxa.elements.patch())
+    fed = jxa.analyze(plain, signs)
+    metrics = jxa.analyze(plain.with_element(turned(plain.element, 90.0 - 90 * signs)), np.ones(64))
+    assert metrics.peak_sidelobe_db == approx(-11.68, abs=0.005)
+    assert (metrics.difference.null_theta, metrics.difference.null_depth_db) == (0, -300)
+    assert metrics.difference.slope == approx(fed.difference.slope)
+
+
+def test_a_difference_beam_on_an_arc_has_its_null_between_the_halves():
+    array = jxa.geometry.arc(16, radius=3, pitch=9)
+    weights = steering(array, 90) * np.sign(array.positions[:, 1])
+    figures = jxa.analyze(array, weights).difference
+    assert directions(figures.null_theta, figures.null_phi)[1] == approx(0, abs=1e-6)

@@ -7,9 +7,8 @@ from scipy import ndimage, optimize, signal, special
 from scipy.spatial.transform import Rotation
 
 import jaxarray as jxa
-from jaxarray._beam import array_pattern as _array_pattern
-from jaxarray._beam import scan as _scan
-from jaxarray._beam.maxima import Maxima
+from jaxarray._beam import ArrayPattern, scan
+from jaxarray._beam.peaks import Maxima
 from jaxarray._core import progress
 from jaxarray.geometry import from_positions, linear, rectangular
 from tests.reference import directions, plain_sum, random_weights
@@ -173,7 +172,7 @@ def test_the_back_lobe_of_a_nearly_planar_station_is_its_mirror_image(shared_fil
 @pytest.mark.parametrize("seed", [0, 1, 5])
 def test_bands_and_patches_find_the_same_lobes(seed, monkeypatch):
     array, weights, half_space, _ = random_case(seed)
-    pattern = _array_pattern.ArrayPattern(array, weights, 0.5, half_space)
+    pattern = ArrayPattern(array, weights, 0.5, half_space)
 
     def levels(patches):
         pattern.prefers_patches = lambda *_: patches
@@ -182,7 +181,7 @@ def test_bands_and_patches_find_the_same_lobes(seed, monkeypatch):
         return power[np.diff(power, prepend=0) > 1e-6 * power][-12:]
 
     whole = levels(False)
-    monkeypatch.setattr(_scan, "_BAND_POINTS", 2000)
+    monkeypatch.setattr(scan, "_BAND_POINTS", 2000)
     reports = []
     with progress.listening(lambda *report: reports.append(report)):
         assert levels(False) == approx(whole, rel=1e-5)
@@ -218,13 +217,3 @@ def test_the_lobes_of_a_long_dipole_are_the_same_at_any_tilt_and_no_grating_lobe
     assert [lobe.level_db for lobe in tilted.sidelobes] == approx([upright.peak_sidelobe_db] * 2)
     assert tilted.beam_efficiency == approx(upright.beam_efficiency)
     assert tilted.grating_lobes == ()
-
-
-def test_the_engine_and_the_host_agree(monkeypatch):
-    array, weights, *_ = random_case(0)
-    pattern = _array_pattern.ArrayPattern(array, weights, 1, False)
-    theta, phi = np.linspace(0, 180, 7), np.linspace(0, 300, 6)
-    on_host = pattern.on_grid(theta, phi)
-    monkeypatch.setattr(_array_pattern, "_HOST_TERMS", 0)
-    np.testing.assert_allclose(pattern.on_grid(theta, phi), on_host, atol=1e-8)
-    np.testing.assert_allclose(pattern.power(directions(theta[:, None], phi)), on_host, atol=1e-8)

@@ -85,3 +85,31 @@ def test_refusals():
     element = elements.tabulated(np.arange(0, 181, 30), np.arange(0, 360, 30), power=np.ones((7, 12)))
     with pytest.raises(InputError, match="cross-polar level"):
         analysis.cross_polar(geometry.linear(2, element=element), [1, 1])
+
+
+@pytest.mark.parametrize(("theta", "level"), [(54, -9.94), (56, -9.30), (75, -4.25)])
+def test_the_reference_does_not_change_with_the_scan(theta, level):
+    array = jxa.geometry.triangular((8, 8), element=jxa.elements.crossed_slot())
+    weights = jxa.steer(array, theta)
+    metrics = jxa.analyze(array, weights, near=(theta, 0))
+    found = jxa.analysis.polarization(array, weights, metrics.peak_theta, metrics.peak_phi)
+    assert (found.co_polarization, found.cross_polar_db) == ("right", pytest.approx(level, abs=0.005))
+
+
+@pytest.mark.parametrize("phi", [0, 20, 100, 250])
+def test_a_vertical_antenna_stays_copolar_all_round_the_horizon(phi):
+    array = jxa.geometry.ring(6, 0.5, element=jxa.elements.dipole(0.5, "z"))
+    found = jxa.analysis.polarization(array, jxa.steer(array, 80, phi), 80, phi)
+    assert (found.axial_ratio_db, found.cross_polar_db) == (None, None)
+
+
+def test_the_reference_of_crossed_elements_follows_their_feed_unless_it_is_given():
+    dipoles = jxa.elements.oriented(
+        jxa.elements.short_dipole(), [np.eye(3), [[0, -1, 0], [1, 0, 0], [0, 0, 1]]]
+    )
+    array = jxa.geometry.linear(2, element=dipoles)
+    feeds = {"right": [1, -1j], "left": [1, 1j], 45: [1, 1], -45: [1, -1], 90: [0, 1]}
+    for reference, feed in feeds.items():
+        found = jxa.analysis.polarization(array, np.array(feed) * jxa.steer(array, 70, 10), 70, 10)
+        assert found.co_polarization == reference
+    assert jxa.analysis.polarization(array, [2, 1], reference=0).cross_polar_db == pytest.approx(-6.0206)

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy.integrate import dblquad
 
 from jaxarray import analysis, elements, geometry
-from jaxarray._beam.array_pattern import ArrayPattern
+from jaxarray._beam import ArrayPattern
 from jaxarray.errors import InputError, JaxarrayWarning
 
 ELEMENTS = {

@@ -3,11 +3,12 @@ import pytest
 from scipy import signal
 from scipy.optimize import minimize_scalar
 
-from jaxarray import geometry, tapers, transmit
+from jaxarray import elements, geometry, tapers, transmit
 from jaxarray._studies import run_study
 from jaxarray.errors import InputError
 
 LINE, TAPER = geometry.linear(16), np.asarray(tapers.taylor(16, 40, 5))
+HALF_TURNED = [np.eye(3), np.diag([-1, -1, 1])] * 8
 THETA = np.linspace(-90, 90, 18001)
 WAVES = np.exp(1j * np.pi * np.outer(np.sin(np.radians(THETA)), np.arange(16) - 7.5))
 
@@ -72,7 +73,7 @@ def test_a_lobe_that_has_merged_with_the_beam_is_no_gain():
     )
 
 
-def test_the_gradient_finds_an_optimum_between_the_starts():
+def test_the_search_finds_an_optimum_between_the_starts():
     squinted = TAPER * np.exp(-0.03j * np.arange(16))
     found = transmit.compare_schemes(LINE, squinted, schemes="sinusoidal").schemes["sinusoidal"]
 
@@ -119,6 +120,7 @@ def test_a_plane_takes_a_scheme_along_both_axes_and_adds_truncations(compared):
         ({"max_broadening": 0.5}, "at least 1"),
         ({"weights": [1, -1] * 8}, "no beam at broadside"),
         ({"array": geometry.from_positions(np.random.default_rng(0).random((16, 3)))}, "lattice"),
+        ({"array": LINE.with_element(elements.oriented(elements.patch(), HALF_TURNED))}, "are turned"),
     ],
 )
 def test_bad_input_is_named(options, message):

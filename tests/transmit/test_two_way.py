@@ -8,10 +8,8 @@ import pytest
 
 import jaxarray as jxa
 from jaxarray import transmit
-from jaxarray._beam.array_pattern import ArrayPattern
 from jaxarray.errors import InputError
 from jaxarray.geometry import from_positions, linear, rectangular
-from jaxarray.transmit._two_way.pattern import TwoWayPattern
 from tests.reference import directions, plain_sum, random_weights
 
 LINE, ONES = linear(16), np.ones(16)
@@ -64,9 +62,14 @@ def test_figures_are_those_of_the_virtual_array(tx, rx):
     assert np.ptp(ours.cuts[0].half_power) == pytest.approx(right.beamwidth_theta, abs=1e-4)
 
 
-def test_total_power_is_that_of_the_virtual_array():
-    pattern = TwoWayPattern(*(ArrayPattern(linear(n), np.ones(n), 1, False) for n in (2, 3)))
-    assert pattern.total_power() == pytest.approx(4 * np.pi * (1 + 4 + 4 + 1) / 36)
+def test_a_difference_beam_on_receive_keeps_both_twins_in_the_main_lobe():
+    pair = (linear(6), np.ones(6), LINE, np.asarray(jxa.tapers.bayliss(16, 30)))
+    right = jxa.analyze(*virtual(*pair), difference=True).peak_sidelobe_db
+    assert right < -25
+    assert transmit.analyze_two_way(*pair).peak_sidelobe_db == pytest.approx(right, abs=1e-4)
+    swapped = transmit.analyze_two_way(*pair[2:], *pair[:2], difference=True)
+    assert swapped.peak_sidelobe_db == pytest.approx(right, abs=1e-4)
+    assert transmit.analyze_two_way(*pair, difference=False).peak_sidelobe_db == pytest.approx(0)
 
 
 def test_equal_tapers_double_even_a_deep_level():

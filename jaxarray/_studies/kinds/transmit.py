@@ -18,7 +18,7 @@ from jaxarray._studies.sections.taper.kinds import TaperSection
 from jaxarray.plots import _style
 from jaxarray.plots._levels import Beam
 from jaxarray.transmit import Scheme
-from jaxarray.transmit._comparison.schemes import PARAMETER_NAMES
+from jaxarray.transmit._shared import PARAMETER_NAMES
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

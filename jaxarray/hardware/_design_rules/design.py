@@ -9,17 +9,15 @@ from typing import Any
 import numpy as np
 
 from jaxarray import geometry
-from jaxarray._beam.array_pattern import ArrayPattern
+from jaxarray._beam import ArrayPattern, find_beam
 from jaxarray._core import checks, progress
 from jaxarray._core.arrays import ArrayLike
-from jaxarray._core.grids import unit_vectors
 from jaxarray._core.sizes import check_total
 from jaxarray.analysis import Metrics, analyze
 from jaxarray.errors import InputError, JaxarrayWarning
 from jaxarray.hardware._design_rules.axis import AxisDesign, design_axis
 from jaxarray.hardware._design_rules.result import TaylorDesign
 from jaxarray.hardware._quantization.quantizers import quantize_amplitude, quantize_phase
-from jaxarray.hardware._state_search.samples import true_peaks
 
 
 def _within(name: str, value: ArrayLike, low: float, high: float) -> float:
@@ -145,7 +143,7 @@ def design_taylor(
 
     def peak_sidelobe_db(built: np.ndarray) -> float:
         pattern = ArrayPattern(array, built, wavelength, False)
-        level = true_peaks(pattern, unit_vectors(np.float64(scan), np.float64(0))).sidelobe_db
+        level = find_beam(pattern, (scan, 0), False).peak_sidelobe_db
         return -math.inf if level is None else level
 
     metrics = analyze(array, weights, wavelength=wavelength, near=(0, 0))

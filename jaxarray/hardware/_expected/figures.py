@@ -1,22 +1,17 @@
 """The figures of merit of the expected pattern, beside those of the design."""
 
-import dataclasses
 import math
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from jaxarray._beam.individual_pattern import pattern_of
-from jaxarray._beam.lobes import find_lobes
-from jaxarray._beam.main_lobe import find_edges, headings
-from jaxarray._beam.maxima import Maxima
+from jaxarray._beam import ArrayPattern, Beam
 from jaxarray._core.arrays import ArrayLike, is_traced
 from jaxarray._core.grids import unit_vectors
 from jaxarray._core.random_errors import Tolerances, check_tolerances
 from jaxarray._core.report import Report
 from jaxarray.analysis import Metrics, analyze
-from jaxarray.analysis._analyze import _span
 from jaxarray.errors import InputError
 from jaxarray.geometry import AntennaArray
 from jaxarray.hardware._expected.pattern import ExpectedPattern
@@ -101,7 +96,7 @@ def analyze_expected(
     if is_traced(check_tolerances(tolerances)):
         raise InputError("tolerances cannot be traced here; use expected_power, which is differentiable")
     design = analyze(array, weights, wavelength=wavelength, half_space=half_space, near=near)
-    ideal = pattern_of(array, weights, wavelength, half_space)
+    ideal = ArrayPattern(array, weights, wavelength, half_space)
     pattern = ExpectedPattern(ideal, tolerances)
     peak = unit_vectors(np.float64(design.peak_theta), np.float64(design.peak_phi))
     coherent, scattered = map(float, pattern.shares(peak))
@@ -110,20 +105,14 @@ def analyze_expected(
             "the errors are so large that no beam is left; check that position_rms is in the unit of "
             "wavelength, and that phase_rms is in degrees"
         )
-    beam = pattern.beam_from(peak)
-    if design.difference is not None:
-        twin = design.difference.peaks[1]
-        top = pattern.beam_from(unit_vectors(np.float64(twin.theta), np.float64(twin.phi)))
-        beam = dataclasses.replace(beam, twin=top)
-    widths = [_span(*(edge.half_power for edge in find_edges(pattern, beam, way))) for way in headings(beam)]
-    sidelobes, _ = find_lobes(Maxima(pattern), beam)
-    count = float(ideal.without_element().power(peak)) / pattern.squared_weights
+    aim = Beam.of_metrics(ideal, design)
+    beam, count = aim.follow(pattern), aim.effective_count
     directivity_dbi = 10 * math.log10(4 * math.pi * beam.power / pattern.total_power())
     return ExpectedMetrics(
         design=design,
-        beamwidth_theta=widths[0],
-        beamwidth_phi=widths[1],
-        peak_sidelobe_db=sidelobes[0].level_db if sidelobes else None,
+        beamwidth_theta=beam.widths["beamwidth_theta"],
+        beamwidth_phi=beam.widths["beamwidth_phi"],
+        peak_sidelobe_db=beam.peak_sidelobe_db,
         floor_db=10 * math.log10(scattered / coherent / count) if scattered else None,
         peak_change_db=10 * math.log10(beam.power / float(ideal.power(peak))),
         directivity_dbi=directivity_dbi,

@@ -6,12 +6,9 @@ import math
 
 import numpy as np
 
-from jaxarray._beam.array_pattern import ArrayPattern
-from jaxarray._beam.maxima import Beam, _tidy, beam_near
-from jaxarray._beam.pattern import PowerPattern
+from jaxarray._beam import ArrayPattern, PowerPattern
 from jaxarray._core.grids import unit_vectors
 from jaxarray._core.random_errors import ErrorModel, Tolerances
-from jaxarray._core.sphere import across, climb_circle, on_circle
 from jaxarray._response.power.quadrature import sphere_rule
 
 _BAND_POINTS = 2**21
@@ -37,7 +34,7 @@ class ExpectedPattern(PowerPattern):
 
     def _mean(self, vectors: np.ndarray, design_power: np.ndarray) -> np.ndarray:
         coherent, scattered = self.shares(vectors)
-        floor = scattered * self.squared_weights * self.design._element_power(vectors)
+        floor = scattered * self.squared_weights * self.design.element_power(vectors)
         return coherent * design_power + floor
 
     def power(self, vectors: np.ndarray) -> np.ndarray:
@@ -53,7 +50,7 @@ class ExpectedPattern(PowerPattern):
         )
         if self._is_even:  # the shares are constants, so the design's own integral serves
             rule = rule_for(0.0)
-            element = (design._element_power(rule.grid.unit_vectors()) * rule.weights).sum()
+            element = (design.element_power(rule.grid.unit_vectors()) * rule.weights).sum()
             coherent, scattered = self.shares(np.array([0.0, 0.0, 1.0]))
             return float(coherent * design.total_power() + scattered * self.squared_weights * element)
         # Position errors blur the aperture, by five standard deviations at most.
@@ -62,14 +59,3 @@ class ExpectedPattern(PowerPattern):
         theta, phi = rule.grid.theta, rule.grid.phi
         bands = np.array_split(np.arange(len(theta)), math.ceil(len(theta) * len(phi) / _BAND_POINTS))
         return float(sum((self.on_grid(theta[rows], phi) * rule.weights[rows]).sum() for rows in bands))
-
-    def beam_from(self, start: np.ndarray) -> Beam:
-        """The top of the lobe that has its top at ``start`` without errors."""
-        axis = self.symmetry.axis
-        if axis is None or self._is_even:
-            return beam_near(self, start)
-        # Unequal position errors tilt the crest of a line's cone; stay in the plane of the design's beam.
-        heading = across(start, axis)
-        back, forth = (min(self.cell / 4, float(self.reach(start, side * heading))) for side in (-1, 1))
-        angle = climb_circle(self, start, heading, np.array([-back]), np.array([forth]))[0][0]
-        return _tidy(self, on_circle(start, heading, angle))

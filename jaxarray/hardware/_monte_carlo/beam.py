@@ -5,9 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from jaxarray._beam.main_lobe import find_edges, headings
-from jaxarray._beam.maxima import Beam
-from jaxarray._beam.pattern import PowerPattern
+from jaxarray._beam import Beam, PowerPattern
 from jaxarray._core.grids import UV, Directions, Grid, ThetaPhi, angles_of
 from jaxarray._core.sphere import ZENITH, across, on_circle, unit
 
@@ -16,9 +14,6 @@ _NODES = np.sin(np.pi * np.arange(-3, 4) / 7)
 _TO_POWERS = np.linalg.inv(np.vander(_NODES, increasing=True))
 # The patch spans this share of the half-power beamwidth.
 _PATCH_SHARE = 0.7
-# Places along a path from the peak, closer towards its end so that a null just before it is seen.
-_PATH = 1 - np.linspace(1, 0, 24) ** 1.3
-_PATHS_AT_ONCE = 4096
 _MOST_STEPS = 10
 
 
@@ -45,46 +40,6 @@ def default_grid(pattern: PowerPattern, beam: Beam, position_rms: np.ndarray) ->
     return ThetaPhi(np.linspace(0, last, count + 1), np.linspace(0, 360, around + 1))
 
 
-def _falls_to(pattern: PowerPattern, lobe: Beam, rays: np.ndarray, lengths: np.ndarray) -> np.ndarray:
-    """Whether great circles from the peak run their lengths with no rise from below half power."""
-    falls = np.zeros(len(rays), dtype=bool)
-    for start in range(0, len(rays), _PATHS_AT_ONCE):
-        part = slice(start, start + _PATHS_AT_ONCE)
-        power = pattern.power(on_circle(lobe.vector, rays[part, None], lengths[part, None] * _PATH))
-        rises = (power[:, :-1] < lobe.power / 2) & (power[:, 1:] > power[:, :-1] * (1 + 1e-9) + pattern.floor)
-        falls[part] = ~rises.any(axis=1)
-    return falls
-
-
-def _outer_radius(pattern: PowerPattern, lobe: Beam) -> float:
-    """An angle from the peak that the main lobe does not reach, to spare testing far directions."""
-    peak, line, radius = lobe.vector, pattern.symmetry.axis, 2.5 * pattern.cell
-    first = across(peak) if line is None else across(peak, line)
-    while radius < np.pi:
-        count = 2 if line is not None else math.ceil(8 * np.pi * radius / pattern.cell)
-        rays = on_circle(first, np.cross(peak, first), np.arange(count) * math.tau / count)
-        rays = rays[pattern.visible(on_circle(peak, rays, radius))]
-        if not _falls_to(pattern, lobe, rays, np.full(len(rays), radius)).any():
-            break
-        radius *= 1.4
-    return radius
-
-
-def main_lobe(pattern: PowerPattern, beam: Beam, vectors: np.ndarray) -> np.ndarray:
-    """Which directions ``(M, 3)``, or their images, lie within the first minimum beyond half power."""
-    inside = np.zeros(len(vectors), dtype=bool)
-    for lobe in beam.lobes:
-        peak = lobe.vector
-        images = pattern.symmetry.fold(vectors, peak)
-        images = np.where(pattern.visible(images)[:, None], images, vectors)
-        sideways = images - (images @ peak)[:, None] * peak
-        lengths = np.arctan2(np.linalg.norm(sideways, axis=1), images @ peak)
-        rays = np.where((lengths > np.pi - 1e-6)[:, None], across(peak), unit(sideways))
-        close = lengths < _outer_radius(pattern, lobe)
-        inside[close] |= _falls_to(pattern, lobe, rays[close], lengths[close])
-    return inside
-
-
 @dataclass(frozen=True, eq=False)
 class Patch:
     """7 × 7 Chebyshev points on the top of the beam, through which a polynomial finds a trial's peak.
@@ -101,14 +56,14 @@ class Patch:
     @staticmethod
     def on(pattern: PowerPattern, beam: Beam) -> "Patch":
         centre, line = beam.vector, pattern.symmetry.axis
-        axes = np.array(headings(beam))
+        axes = np.array(beam.headings)
         if line is not None:
             outward = across(centre, line)
             outward = outward if outward @ axes.sum(axis=0) >= 0 else -outward
             axes = np.array([outward, np.cross(centre, outward)])
         widths = np.zeros(2)
         for index in range(2 if line is None else 1):
-            edges = [edge.half_power for edge in find_edges(pattern, beam, axes[index]) if edge.half_power]
+            edges = [edge.half_power for edge in beam.edges(axes[index]) if edge.half_power]
             widths[index] = _PATCH_SHARE * min(edges, default=0)
         return Patch(centre, axes, widths)
 

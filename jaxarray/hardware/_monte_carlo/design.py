@@ -7,16 +7,12 @@ from typing import TypeAlias
 
 import numpy as np
 
-from jaxarray._beam.array_pattern import ArrayPattern
-from jaxarray._beam.difference import find_twin
-from jaxarray._beam.lobes import find_lobes
-from jaxarray._beam.maxima import Beam, Maxima, find_beam
+from jaxarray._beam import ArrayPattern, Beam, find_beam
 from jaxarray._core.arrays import ArrayLike
 from jaxarray._core.grids import UV, Grid, angles_of, check_grid, unit_vectors
 from jaxarray._core.random_errors import ErrorModel, Tolerances
-from jaxarray.analysis._analyze import check_near
 from jaxarray.errors import InputError
-from jaxarray.hardware._monte_carlo.beam import default_grid, main_lobe
+from jaxarray.hardware._monte_carlo.beam import default_grid
 from jaxarray.hardware._monte_carlo.tally import interior, lobe_top
 from jaxarray.hardware._rician import rician_probability
 
@@ -46,13 +42,12 @@ class Design:
 
     @staticmethod
     def of(pattern: ArrayPattern, grid: Grid | None, near: ArrayLike | None, errors: Tolerances) -> "Design":
-        towards, maxima = check_near(pattern, near), Maxima(pattern)
-        beam, _ = find_twin(pattern, maxima, find_beam(maxima, towards), towards, None)
+        beam = find_beam(pattern, near)
         tops = np.zeros((0, 2))
         if grid is None:
             grid = default_grid(pattern, beam, errors.position_rms)
             # A lobe that the horizon cuts has its top where no grid can interpolate.
-            tops = np.reshape([(lobe.theta, lobe.phi) for lobe in find_lobes(maxima, beam)[0]], (-1, 2))
+            tops = np.reshape([(lobe.theta, lobe.phi) for lobe in beam.sidelobes], (-1, 2))
         size = math.prod(check_grid(grid).shape)
         if size > _MOST_DIRECTIONS:
             raise InputError(
@@ -66,8 +61,8 @@ class Design:
         if not visible.any():
             raise InputError("grid has no visible direction; give some with θ ≤ 90, or with u² + v² ≤ 1")
         is_sidelobe = visible.copy()
-        is_sidelobe[visible] = ~main_lobe(pattern, beam, vectors[visible])
-        power, gains = pattern.power(vectors) / beam.power, pattern._element_power(vectors) / beam.power
+        is_sidelobe[visible] = ~beam.contains(vectors[visible])
+        power, gains = pattern.power(vectors) / beam.power, pattern.element_power(vectors) / beam.power
         return Design(pattern, beam, grid, vectors, power, gains, visible, is_sidelobe & (gains > 0))
 
     def sidelobe_db(self) -> float:

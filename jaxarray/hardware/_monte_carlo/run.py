@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from jaxarray._beam.individual_pattern import pattern_of
+from jaxarray._beam import ArrayPattern
 from jaxarray._core import checks, progress
 from jaxarray._core.arrays import ArrayLike, is_traced
 from jaxarray._core.grids import Grid, Vectors, angles_of
@@ -116,7 +116,7 @@ def monte_carlo(
     if is_traced(errors, grid):
         raise InputError("monte_carlo cannot be traced; call it outside jit, vmap and grad")
     percents, trials = _check_options(trials, percentiles, confidence), int(trials)
-    pattern = pattern_of(array, weights, wavelength, half_space)
+    pattern = ArrayPattern(array, weights, wavelength, half_space)
     design = Design.of(pattern, grid, near, errors)
     size, patch = math.prod(design.grid.shape), Patch.on(pattern, design.beam)
 

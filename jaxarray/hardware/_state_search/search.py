@@ -6,17 +6,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from jaxarray._beam.array_pattern import ArrayPattern
+from jaxarray._beam import ArrayPattern, Beam, find_beam
 from jaxarray._core import checks, progress
 from jaxarray._core.arrays import ArrayLike
 from jaxarray._core.constants import LOWEST_LEVEL_DB
 from jaxarray._core.grids import unit_vectors
 from jaxarray._core.report import Report
-from jaxarray.analysis._analyze import check_near
 from jaxarray.errors import InputError, JaxarrayWarning
 from jaxarray.geometry import AntennaArray
 from jaxarray.hardware._quantization.quantizers import check_bits, quantize_amplitude, quantize_phase
-from jaxarray.hardware._state_search.samples import TruePeaks, beyond_nulls, sidelobe_samples, true_peaks
+from jaxarray.hardware._state_search.samples import beyond_nulls, sidelobe_samples
 from jaxarray.hardware._state_search.tabu import Settings, Tabu, Terms
 
 _ROUNDS = 4
@@ -111,14 +110,14 @@ def _rounded(
 
 
 def _measure(
-    ideal: ArrayPattern, aim: TruePeaks, weights: np.ndarray, nulls: np.ndarray
-) -> tuple[StateFigures, TruePeaks]:
+    ideal: ArrayPattern, aim: Beam, weights: np.ndarray, nulls: np.ndarray
+) -> tuple[StateFigures, Beam]:
     """The figures of ``weights``, which are on the scale of those of ``ideal``."""
     pattern = ArrayPattern(ideal.array, weights, ideal.wavelength, ideal.half_space)
-    peaks = true_peaks(pattern, aim.beam.vector, None if aim.beam.twin else False)
-    levels = np.maximum(pattern.power(nulls) / peaks.beam.power, 10 ** (LOWEST_LEVEL_DB / 10))
-    loss_db = 10 * math.log10(aim.beam.power / peaks.beam.power / np.abs(weights).sum() ** 2)
-    return StateFigures(peaks.sidelobe_db, tuple((10 * np.log10(levels)).tolist()), loss_db), peaks
+    peaks = aim.follow(pattern)
+    levels = np.maximum(pattern.power(nulls) / peaks.power, 10 ** (LOWEST_LEVEL_DB / 10))
+    loss_db = 10 * math.log10(aim.power / peaks.power / np.abs(weights).sum() ** 2)
+    return StateFigures(peaks.peak_sidelobe_db, tuple((10 * np.log10(levels)).tolist()), loss_db), peaks
 
 
 def search_states(
@@ -175,7 +174,7 @@ def search_states(
     kept = 10 ** (-checks.number("max_loss_db", checks.non_negative("max_loss_db", max_loss_db)) / 10)
     steps, rng = checks.count("steps", steps), np.random.default_rng(checks.count("seed", seed, 0))
 
-    aim = true_peaks(ideal, check_near(ideal, near), None)
+    aim = find_beam(ideal, near)
     if aim.grating_lobes:
         warnings.warn(
             f"the weights have a grating lobe of {aim.grating_lobes[0]}, which no states can lower; "
@@ -183,11 +182,11 @@ def search_states(
             JaxarrayWarning,
             stacklevel=2,
         )
-    beams = np.array([lobe.vector for lobe in aim.beam.lobes])
+    beams = np.array([lobe.vector for lobe in aim.peaks])
     positions, scale = array._layout.offsets / ideal.wavelength, np.abs(given).sum()
 
     def terms(vectors: np.ndarray) -> Terms:
-        gains = np.sqrt(ideal._element_power(vectors) / aim.beam.power) / scale
+        gains = np.sqrt(ideal.element_power(vectors) / aim.power) / scale
         gains[len(beams) : len(beams) + len(towards)] *= 10 ** (margin_db / 20)
         return Terms(positions, vectors, gains)
 
@@ -198,11 +197,16 @@ def search_states(
     rounded = settings.weights(start)
     least_power = kept * (1 - 1e-12) * float(np.abs(terms(beams).field(rounded)).min()) ** 2
     before, peaks = _measure(ideal, aim, rounded / scale, towards)
-    vectors = np.vstack([beams, towards, sidelobe_samples(ideal, aim.beam)])
+    vectors = np.vstack([beams, towards, sidelobe_samples(ideal, aim)])
     best, after, states = start, before, start
     for done in range(_ROUNDS if len(vectors) > len(beams) else 0):
         # Samples on the last true peaks keep the search from hiding a lobe between samples.
-        vectors = np.vstack([vectors, beyond_nulls(ideal, aim.beam, peaks.vectors)])
+        vectors = np.vstack(
+            [
+                vectors,
+                beyond_nulls(ideal, aim, np.reshape([lobe.vector for lobe in peaks.sidelobes], (-1, 3))),
+            ]
+        )
         search = Tabu(settings, terms(vectors), len(beams), len(towards), least_power, rng)
         last, states = states, search.run(states, (steps + done) // _ROUNDS)
         if (states != last).any():

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from jaxarray._beam.host_sums import phasors, rough_phasors
+from jaxarray._core.elementary import quick_phasor
 
 _MOST_STORED_TERMS = 2**22
 _BLOCK_TERMS = 2**18
@@ -29,7 +29,7 @@ class Settings:
 
     def weights(self, states: np.ndarray, elements: np.ndarray | slice = slice(None)) -> np.ndarray:
         turns, loss_db = states[0] / self.phase_states, states[1] * self.step_db
-        return self.base[elements] * phasors(turns) * 10 ** (-loss_db / 20)
+        return self.base[elements] * quick_phasor(turns) * 10 ** (-loss_db / 20)
 
     def moves(self, states: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The element and the new states of every move by one step of one device."""
@@ -48,7 +48,7 @@ class Terms:
         self.positions, self.vectors, self.gains = positions, vectors, gains
         self._stored: np.ndarray | None = None
         if len(positions) * len(vectors) <= _MOST_STORED_TERMS:
-            self._stored = phasors(positions @ vectors.T) * gains[None, :]
+            self._stored = quick_phasor(positions @ vectors.T) * gains[None, :]
 
     def of(self, elements: np.ndarray, samples: np.ndarray | None = None) -> np.ndarray:
         """``(elements, samples)``."""
@@ -56,7 +56,7 @@ class Terms:
             return self._stored[elements] if samples is None else self._stored[np.ix_(elements, samples)]
         chosen = slice(None) if samples is None else samples
         # Seven digits are enough to choose moves by; the results are measured in full precision.
-        return rough_phasors(self.positions[elements] @ self.vectors[chosen].T) * self.gains[chosen]
+        return quick_phasor(self.positions[elements] @ self.vectors[chosen].T) * self.gains[chosen]
 
     def field(self, weights: np.ndarray) -> np.ndarray:
         blocks = min(len(weights), 1 + len(weights) * len(self.vectors) // _BLOCK_TERMS)

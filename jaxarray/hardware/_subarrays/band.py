@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from jaxarray._beam.array_pattern import ArrayPattern
+from jaxarray._beam import ArrayPattern
 from jaxarray._core import checks, progress
 from jaxarray._core.arrays import ArrayLike, is_traced
 from jaxarray._core.report import Report
@@ -83,7 +83,7 @@ def band_response(
     ratios, aim, found = ratios.reshape(-1), frame[0], []
     for done, ratio in enumerate(ratios, 1):
         weights = taper * steering.weights(ratio)
-        pattern = ArrayPattern(array, weights, wavelength / ratio, False).without_element()
+        pattern = ArrayPattern(array, weights, wavelength / ratio, False).factor(aim)
         paths = steering.delays - steering.phases / 360 / ratio
         starts = np.stack([aim, _best_plane_wave(positions, np.abs(taper), aim, paths)])
         power = pattern.power(starts)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from jaxarray._beam.array_pattern import ArrayPattern
+from jaxarray._beam import ArrayPattern
 from jaxarray._core import checks
 from jaxarray._core.arrays import Array, ArrayLike, namespace
 from jaxarray._core.elementary import horner, power

@@ -8,30 +8,34 @@ from dataclasses import dataclass
 import numpy as np
 
 from jaxarray._core import checks, progress
-from jaxarray._core.arrays import ArrayLike, is_traced
-from jaxarray._core.report import Report
+from jaxarray._core.arrays import ArrayLike
+from jaxarray._core.decibels import power_to_db
+from jaxarray._core.elementary import power
+from jaxarray._core.report import Report, Row, format_value
+from jaxarray._core.sphere import ZENITH
+from jaxarray._response import Response, check_array, shares_pattern
 from jaxarray.errors import InputError
 from jaxarray.geometry import AntennaArray
-from jaxarray.geometry._shared import check_array
-from jaxarray.transmit._comparison.schemes import PARAMETER_NAMES, PLANAR_SCHEMES, Aperture
-from jaxarray.transmit._comparison.search import Receiver, Search, main_lobe_phase
+from jaxarray.transmit._comparison.schemes import PARAMETER_NAMES, PLANAR_SCHEMES, ReceiveLattice
+from jaxarray.transmit._comparison.search import Receiver, Search
 from jaxarray.transmit._two_way.figures import analyze_two_way
 
 _NOISE_DB = -200.0
+# Elements count as alike if their fields add to this share of their magnitudes.
+_ALIKE = 0.9
 _LABEL = "Comparing schemes"
-_HEADINGS = (
-    "parameter",
-    "sidelobe dB",
-    "shoulder dB",
-    "width °",
-    "equal drive dB",
-    "equal power dB",
-    "phase °",
-)
+_FIGURES = {
+    "peak_sidelobe_db": "sidelobe dB",
+    "shoulder_db": "shoulder dB",
+    "beamwidth": "width °",
+    "equal_drive_db": "equal drive dB",
+    "equal_power_db": "equal power dB",
+    "main_lobe_phase": "phase °",
+}
 
 
 @dataclass(frozen=True, eq=False)
-class Scheme:
+class Scheme(Report):
     """One way to transmit. Levels on target are relative to uniform transmit on the whole array.
 
     Attributes:
@@ -56,6 +60,17 @@ class Scheme:
     equal_power_db: float
     main_lobe_phase: float
 
+    def rows(self) -> list[tuple[str, str]]:
+        return [
+            Row("Parameter", self.parameter, "", ".4g", note="(optimised)" if self.optimized else ""),
+            Row("Peak sidelobe", self.peak_sidelobe_db, "dB", ".2f"),
+            Row("Shoulder", self.shoulder_db, "dB", ".2f"),
+            Row("Beamwidth", self.beamwidth, "°", ".2f"),
+            Row("On target at equal drive", self.equal_drive_db, "dB", ".2f"),
+            Row("On target at equal power", self.equal_power_db, "dB", ".2f"),
+            Row("Phase across the beam", self.main_lobe_phase, "°", ".2f"),
+        ]
+
 
 @dataclass(frozen=True, eq=False)
 class SchemeComparison(Report):
@@ -64,24 +79,16 @@ class SchemeComparison(Report):
     schemes: Mapping[str, Scheme]
 
     def rows(self) -> list[tuple[str, str]]:
-        rows = [("Scheme", "  ".join(f"{heading:>14}" for heading in _HEADINGS))]
+        rows = [("Scheme", "  ".join(f"{heading:>14}" for heading in ("parameter", *_FIGURES.values())))]
         for name, one in self.schemes.items():
-            figures = (
-                one.peak_sidelobe_db,
-                one.shoulder_db,
-                one.beamwidth,
-                one.equal_drive_db,
-                one.equal_power_db,
-                one.main_lobe_phase,
-            )
             cells = ["" if one.parameter is None else f"{PARAMETER_NAMES[name]} {one.parameter:z.4g}"]
-            cells += ["none" if figure is None else f"{figure:z.2f}" for figure in figures]
+            cells += [format_value(getattr(one, key), "", ".2f") for key in _FIGURES]
             rows.append((name, "  ".join(f"{cell:>14}" for cell in cells)))
         return rows
 
 
 def _number(name: str, value: ArrayLike, least: float = -math.inf) -> float:
-    number = float(checks.single(name, checks.real(name, value)))
+    number = checks.number(name, value)
     if number < least:
         raise InputError(f"{name} must be at least {least:g}, not {number:g}")
     return number
@@ -106,6 +113,19 @@ def _chosen(
     return chosen
 
 
+def _fields_on_axis(array: AntennaArray, wavelength: float) -> np.ndarray:
+    """Each element's field at broadside, ``(C, N)``, to within a factor that they share."""
+    if shares_pattern(array):
+        return np.ones((1, array.size))
+    fields = Response(array, wavelength).matrix(ZENITH)
+    if not np.linalg.norm(fields.sum(axis=1)) > _ALIKE * np.linalg.norm(fields, axis=0).sum():
+        raise InputError(
+            "the schemes feed all elements alike, but these are turned or differ, so that they do not add at "
+            "broadside; give your own transmit weights to analyze_two_way"
+        )
+    return fields
+
+
 def compare_schemes(
     array: AntennaArray,
     weights: ArrayLike,
@@ -124,7 +144,7 @@ def compare_schemes(
     the elements above a "threshold" (dB over the mean receive weight). The receive side never changes.
 
     A parameter that is not in ``parameters`` is chosen for the lowest two-way sidelobe or shoulder of the
-    array factor in the principal planes: phases by gradient, and the others by trying their values. The beam
+    array factor in the principal planes: by a sweep of its values, which is refined for the phases. The beam
     may then be ``max_broadening`` times as wide as with uniform transmit, and lose ``max_loss_db`` on target
     at equal total power. A scheme that gains nothing within those limits is uniform transmit.
 
@@ -133,20 +153,13 @@ def compare_schemes(
     >>> found.schemes["reduced"].parameter
     10
     """
-    if is_traced(check_array(array), weights, wavelength):
-        raise InputError("compare_schemes cannot be traced; call it outside jit, vmap and grad")
-    receive = np.asarray(checks.radiating(checks.weights(weights, array.size)))
-    receive = receive.astype(np.result_type(receive, np.float64))
-    if receive.ndim != 1:
-        raise InputError(f"weights must be one set, of shape ({array.size},), not {receive.shape}")
+    receive = checks.one_set(weights, checks.untraced("array", check_array(array)).size)
+    wavelength = checks.number("wavelength", wavelength, checks.positive)
+    aperture, on_axis = ReceiveLattice.of(array, receive), _fields_on_axis(array, wavelength)
     if abs(receive.sum()) < np.abs(receive).sum() / 2:
         raise InputError("weights have no beam at broadside; give a sum taper, before steering")
-    wavelength = float(checks.single("wavelength", checks.positive("wavelength", wavelength)))
-    aperture = Aperture.of(array, receive)
     chosen = _chosen(schemes, parameters, aperture.is_line)
-    receiver = Receiver.of(
-        aperture.taper, [pitch / wavelength for pitch in aperture.lattice.spacing if pitch]
-    )
+    receiver = Receiver(aperture.taper, [pitch / wavelength for pitch in aperture.lattice.spacing])
     widest = _number("max_broadening", max_broadening, 1) * receiver.figures(aperture.filled).widths
     search = Search(receiver, widest, _number("max_loss_db", max_loss_db, 0))
 
@@ -157,8 +170,8 @@ def compare_schemes(
         if not table.any():
             raise InputError(f"{name} = {value:g} leaves no element to transmit; keep more of them")
         sent = table.ravel()[aperture.lattice.sites]
-        figures = analyze_two_way(array, sent, array, receive, wavelength=wavelength)
-        on_target = max(abs(sent.sum()) ** 2, 1e-30) / array.size
+        figures = analyze_two_way(array, sent, array, receive, wavelength=wavelength, difference=False)
+        on_target = float(power(on_axis @ sent).sum() / power(on_axis.sum(axis=1)).sum())
         shoulder_db = float(receiver.figures(table).shoulder_db)
         return Scheme(
             weights=sent,
@@ -167,9 +180,9 @@ def compare_schemes(
             peak_sidelobe_db=figures.peak_sidelobe_db,
             shoulder_db=shoulder_db if shoulder_db > (figures.peak_sidelobe_db or _NOISE_DB) else None,
             beamwidth=max(filter(None, (figures.beamwidth_theta, figures.beamwidth_phi)), default=None),
-            equal_drive_db=10 * math.log10(on_target / array.size),
-            equal_power_db=10 * math.log10(on_target / np.sum(np.abs(sent) ** 2)),
-            main_lobe_phase=main_lobe_phase(table, aperture.taper, receiver),
+            equal_drive_db=power_to_db(on_target),
+            equal_power_db=power_to_db(on_target / float(power(sent).mean())),
+            main_lobe_phase=receiver.main_lobe_phase(table),
         )
 
     found = {}

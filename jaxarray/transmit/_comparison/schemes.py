@@ -9,6 +9,7 @@ import numpy as np
 
 from jaxarray._core import checks
 from jaxarray._core.arrays import Array
+from jaxarray._core.decibels import amplitude_to_db
 from jaxarray._core.layout import Lattice
 from jaxarray.errors import InputError
 from jaxarray.geometry import AntennaArray
@@ -59,7 +60,7 @@ def _spread(values: np.ndarray) -> list[float]:
 
 
 @dataclass(frozen=True, eq=False)
-class Aperture:
+class ReceiveLattice:
     """A receive lattice with its ``taper`` as a table, which is zero at empty sites."""
 
     lattice: Lattice
@@ -67,7 +68,7 @@ class Aperture:
     filled: np.ndarray
 
     @staticmethod
-    def of(array: AntennaArray, weights: np.ndarray) -> "Aperture":
+    def of(array: AntennaArray, weights: np.ndarray) -> "ReceiveLattice":
         lattice = array._layout.lattice
         if lattice is None or array.size < 4 or len(np.unique(lattice.sites)) < array.size:
             raise InputError(
@@ -76,7 +77,7 @@ class Aperture:
             )
         taper, filled = np.zeros(lattice.shape, weights.dtype), np.zeros(lattice.shape)
         taper.flat[lattice.sites], filled.flat[lattice.sites] = weights / np.abs(weights).max(), 1
-        return Aperture(lattice, taper, filled)
+        return ReceiveLattice(lattice, taper, filled)
 
     @property
     def is_line(self) -> bool:
@@ -93,7 +94,7 @@ class Aperture:
     def _levels_db(self) -> np.ndarray:
         """Over the mean amplitude, as in ``truncate_by_amplitude``."""
         sizes = np.abs(self.taper)
-        return 20 * np.log10(np.maximum(sizes / sizes[self.filled > 0].mean(), 1e-15))
+        return amplitude_to_db(sizes / sizes[self.filled > 0].mean())
 
     def _both_axes(self, line: Callable[[int], Array]) -> np.ndarray:
         return np.outer(*(np.asarray(line(n)) if n > 1 else np.ones(1) for n in self.lattice.shape))
@@ -128,7 +129,8 @@ class Aperture:
         """The parameter with the lowest two-way sidelobe within the limits of ``search``."""
         if law := _PHASE_LAWS.get(scheme):
             phases = np.angle(self._both_axes(lambda n: law.line(n, _SMALL))) / _SMALL**law.order
-            return search.by_gradient(phases, self.filled, law.largest**law.order) ** (1 / law.order)
+            best = search.up_to(law.largest**law.order, lambda p: self.filled * np.exp(1j * p * phases))
+            return best ** (1 / law.order)
         if scheme == "reduced":
             values = np.arange(max(self.lattice.shape), 1, -2)
         elif scheme == "circle":

@@ -1,15 +1,21 @@
-"""The best parameter of a transmit scheme, judged on the principal cuts of the two-way pattern."""
+"""The best parameter of a transmit scheme, judged on the principal cuts of the two-way array factor.
 
-import functools
-from collections.abc import Callable, Iterable
+These figures only steer the search. Those of the scheme that it picks come from ``analyze_two_way``.
+"""
+
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-import jax
 import numpy as np
 
-from jaxarray._core.arrays import Array, namespace, pytree
+from jaxarray._core import search
+from jaxarray._core.constants import LOWEST_LEVEL_DB
+from jaxarray._core.decibels import power_to_db
 from jaxarray._core.elementary import power
+from jaxarray._core.grids import UV
+from jaxarray._response import Response
+from jaxarray.geometry import linear
 
 _SAMPLES_PER_LOBE = 64
 _STARTS = 49
@@ -19,108 +25,88 @@ _LEAST_GAIN_DB = 0.01
 
 
 class CutFigures(NamedTuple):
-    sidelobe_db: Array
+    sidelobe_db: float
     """The highest sidelobe or shoulder."""
-    shoulder_db: Array
-    widths: Array
+    shoulder_db: float
+    widths: np.ndarray
     """Between the outermost half-power points of each cut, in samples."""
-    loss_db: Array
+    loss_db: float
     """On target, at equal total power."""
 
 
-def _db(values: Array) -> Array:
-    return 10 * namespace(values).log10(values + _TINY)
-
-
-def _spectrum(row: Array) -> Array:
-    """One period of a line's power pattern, with broadside in the middle."""
-    fft = namespace(row).fft
-    return fft.fftshift(power(fft.fft(row, _SAMPLES_PER_LOBE * len(row))))
-
-
-def _shoulder_db(level_db: Array, left: Array, right: Array) -> Array:
+def _shoulder_db(level_db: np.ndarray, left: np.ndarray, right: np.ndarray) -> float:
     """The highest place where the fall from the beam is at its slowest.
 
     A little phase fills a null and turns the lobe beyond it into a shoulder at the same level, which a
-    search for the lowest sidelobe would take for a gain of tens of _db.
+    search for the lowest sidelobe would take for a gain of tens of decibels.
     """
-    xp = namespace(level_db)
-    rise = xp.roll(level_db, -1) - level_db
-    bend = rise - xp.roll(rise, 1)
-    following = xp.roll(bend, -1)
-    is_shoulder = (bend * following < 0) & (
-        (right & (bend > 0) & (rise < 0)) | (left & (bend < 0) & (rise > 0))
+    rise = np.roll(level_db, -1) - level_db
+    bend = rise - np.roll(rise, 1)
+    following = np.roll(bend, -1)
+    at = (bend * following < 0) & ((right & (bend > 0) & (rise < 0)) | (left & (bend < 0) & (rise > 0)))
+    return float((level_db[at] + bend[at] / (bend - following)[at] * rise[at]).max(initial=LOWEST_LEVEL_DB))
+
+
+def _half_power_points(level: np.ndarray) -> tuple[float, float]:
+    """The outermost places, in samples, at which a cut is at half of its highest power."""
+    level = level / level.max()
+    first, last = np.flatnonzero(level >= 0.5)[[0, -1]]
+    before, after = (
+        (level[at] - 0.5) / max(level[at] - level[(at + side) % len(level)], _TINY)
+        for at, side in ((first, -1), (last, 1))
     )
-    between = bend / xp.where(is_shoulder, bend - following, 1)
-    return xp.where(is_shoulder, level_db + between * rise, _db(0.0)).max()
+    return first - before, last + after
 
 
-def _cut_figures(level: Array) -> tuple[Array, Array, Array]:
+def _cut_figures(level: np.ndarray) -> tuple[float, float, float]:
     """The highest sidelobe and shoulder in dB, and the width, within which any peaks are only ripple."""
-    xp = namespace(level)
-    level, index = level / level.max(), np.arange(len(level))
-    before, after = xp.roll(level, 1), xp.roll(level, -1)
-    first, last = xp.argmax(level >= 0.5), len(level) - 1 - xp.argmax(level[::-1] >= 0.5)
-    is_lobe = (level >= before) & (level >= after) & ((index < first) | (index > last))
-    overhang = sum(
-        (level[at] - 0.5) / xp.maximum(level[at] - beyond[at], _TINY)
-        for at, beyond in ((first, before), (last, after))
-    )
-    shoulder_db = _shoulder_db(_db(level), index < first, index > last)
-    return _db(xp.where(is_lobe, level, 0).max()), shoulder_db, last - first + overhang
+    (first, last), index = _half_power_points(level), np.arange(len(level))
+    level_db, left, right = power_to_db(level / level.max()), index < first, index > last
+    is_lobe = (level >= np.roll(level, 1)) & (level >= np.roll(level, -1)) & (left | right)
+    return level_db[is_lobe].max(initial=LOWEST_LEVEL_DB), _shoulder_db(level_db, left, right), last - first
 
 
-def principal_rows(table: Array) -> list[Array]:
-    """The lines whose patterns are the cuts of a lattice's weights ``(nx, ny)`` along x and along y."""
-    return [table.sum(axis=1 - axis) for axis in (0, 1) if table.shape[axis] > 1]
+class _PrincipalCut:
+    """One period of the array factor along one axis of a lattice, with broadside in the middle.
+
+    It is that of a half-wave line over −1 ≤ u < 1, whatever the lattice's ``spacing`` in wavelengths.
+    """
+
+    def __init__(self, received: np.ndarray, axis: int, spacing: float):
+        self.axis, self.line = axis, Response(linear(received.shape[axis]), centred=True)
+        self.u = np.linspace(-1, 1, _SAMPLES_PER_LOBE * received.shape[axis], endpoint=False)
+        self.grid, self.received = UV(self.u, [0]), received
+        self.receive_power = power(self.field(received, self.grid)) * (np.abs(self.u) <= 2 * spacing)
+
+    def field(self, tables: np.ndarray, grid: UV) -> np.ndarray:
+        return self.line.factor(tables.sum(axis=-1 - self.axis), grid)[..., 0]
+
+    def two_way(self, tables: np.ndarray) -> np.ndarray:
+        """The power with the transmit weights ``(..., nx, ny)``; it is zero in invisible space."""
+        return power(self.field(tables, self.grid)) * self.receive_power
+
+    def phase_range(self, table: np.ndarray) -> float:
+        """The range in radians of the two-way phase about the centre, over the half-power beam."""
+        ends = np.interp(_half_power_points(self.two_way(table)), np.arange(len(self.u)), self.u)
+        grid = UV(np.linspace(ends[0], ends[1], 201), [0])
+        return float(np.ptp(np.unwrap(np.angle(self.field(table, grid) * self.field(self.received, grid)))))
 
 
-@pytree
-@dataclass(frozen=True, eq=False)
 class Receiver:
-    """The receive array factor's power along each principal cut; it is zero in invisible space."""
+    """A lattice's receive weights ``(nx, ny)``, with its ``spacings`` in wavelengths."""
 
-    cuts: tuple[Array, ...]
+    def __init__(self, table: np.ndarray, spacings: Sequence[float]):
+        self._cuts = [_PrincipalCut(table, axis, spacings[axis]) for axis in (0, 1) if table.shape[axis] > 1]
 
-    @staticmethod
-    def of(table: np.ndarray, spacings: Iterable[float]) -> "Receiver":
-        """``spacings`` are in wavelengths, one for each cut."""
-        cuts = [_spectrum(row) for row in principal_rows(table)]
-        visible = [
-            np.abs(np.fft.fftshift(np.fft.fftfreq(len(cut), spacing))) <= 1
-            for cut, spacing in zip(cuts, spacings, strict=True)
-        ]
-        return Receiver(tuple(cut * seen for cut, seen in zip(cuts, visible, strict=True)))
-
-    def figures(self, table: Array) -> CutFigures:
-        """Of the two-way pattern with the transmit weights ``table``, in NumPy or JAX as they are."""
-        xp = namespace(table)
-        pairs = zip(principal_rows(table), self.cuts, strict=True)
-        found = [_cut_figures(_spectrum(row) * cut) for row, cut in pairs]
-        lobes, shoulders, widths = (xp.stack(column) for column in zip(*found, strict=True))
+    def figures(self, table: np.ndarray) -> CutFigures:
+        """Of the two-way pattern with the transmit weights ``table``."""
+        lobes, shoulders, widths = np.transpose([_cut_figures(cut.two_way(table)) for cut in self._cuts])
         share = power(table.sum()) / (table.size * power(table).sum())
-        return CutFigures(xp.maximum(lobes, shoulders).max(), shoulders.max(), widths, -_db(share))
+        return CutFigures(max(*lobes, *shoulders), shoulders.max(), widths, -power_to_db(float(share)))
 
-
-def main_lobe_phase(sent: np.ndarray, received: np.ndarray, receiver: Receiver) -> float:
-    """The range in degrees of the two-way phase about the centre, over the half-power beam in either cut."""
-    ranges = []
-    for tx, rx, cut in zip(principal_rows(sent), principal_rows(received), receiver.cuts, strict=True):
-        level = _spectrum(tx) * cut
-        middle = (np.flatnonzero(level >= level.max() / 2)[[0, -1]] - len(level) // 2) / len(level)
-        half = _cut_figures(level)[2] / len(level) / 2
-        turns = np.linspace(-half, half, 201) + middle.mean()
-        waves = np.exp(-2j * np.pi * np.outer(turns, np.arange(len(tx)) - (len(tx) - 1) / 2))
-        ranges.append(np.ptp(np.unwrap(np.angle((waves @ tx) * (waves @ rx)))))
-    return round(float(np.degrees(max(ranges))), 9)
-
-
-def _at_phase(parameter: Array, phases: Array, amplitudes: Array, receiver: Receiver) -> CutFigures:
-    return receiver.figures(amplitudes * namespace(parameter).exp(1j * parameter * phases))
-
-
-# Every phase scheme is its parameter times a fixed law, so one compilation serves them all.
-_slopes = jax.jit(jax.jacfwd(_at_phase))
+    def main_lobe_phase(self, table: np.ndarray) -> float:
+        """The range in degrees of the two-way phase over the half-power beam, in the worse cut."""
+        return round(float(np.degrees(max(cut.phase_range(table) for cut in self._cuts))), 9)
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,61 +117,34 @@ class Search:
     widest: np.ndarray
     max_loss_db: float
 
-    def _room(self, figures: CutFigures) -> np.ndarray:
-        return np.append(1 - figures.widths / self.widest, self.max_loss_db - figures.loss_db)
+    def _level_db(self, table: np.ndarray) -> float:
+        """The sidelobe level, or infinity beyond the limits."""
+        figures = self.receiver.figures(table)
+        is_allowed = (
+            figures.widths <= self.widest * (1 + 1e-9)
+        ).all() and figures.loss_db <= self.max_loss_db
+        return figures.sidelobe_db if is_allowed else np.inf
 
-    def _best(self, values: Iterable[float], figures_of: Callable[[float], CutFigures]) -> float:
-        best, *others = values
-        lowest = figures_of(best).sidelobe_db
-        for value in others:
-            figures = figures_of(value)
-            if self._room(figures).min() >= -1e-6 and figures.sidelobe_db < lowest - _LEAST_GAIN_DB:
-                best, lowest = value, figures.sidelobe_db
+    def among(self, values: Sequence[float], table_of: Callable[[float], np.ndarray]) -> float:
+        """The best of ``values``; the first, which is the plain design, counts as within the limits."""
+        best, lowest = values[0], self.receiver.figures(table_of(values[0])).sidelobe_db
+        for value in values[1:]:
+            if (level := self._level_db(table_of(value))) < lowest - _LEAST_GAIN_DB:
+                best, lowest = value, level
         return best
 
-    def among(self, values: Iterable[float], table_of: Callable[[float], np.ndarray]) -> float:
-        """The best of ``values``; the first, which is the plain design, counts as within the limits."""
-        return self._best(values, lambda value: self.receiver.figures(table_of(value)))
+    def up_to(self, largest: float, table_of: Callable[[float], np.ndarray]) -> float:
+        """The best parameter from 0 to ``largest``.
 
-    def by_gradient(self, phases: np.ndarray, amplitudes: np.ndarray, largest: float) -> float:
-        """The best p from 0 to ``largest`` for the weights ``amplitudes`` · exp(j p ``phases``).
-
-        The sidelobe jumps where a lobe merges with the beam, so a sweep picks the start, and SLSQP then
-        follows JAX's derivatives. The best point that it visits within the limits is returned.
+        The sidelobe jumps where a lobe merges with the beam, so a sweep picks the interval to search.
         """
-        from scipy.optimize import minimize
-
-        @functools.cache
-        def figures(value: float) -> CutFigures:
-            return _at_phase(value, phases, amplitudes, self.receiver)
-
-        @functools.cache
-        def slopes(value: float) -> CutFigures:
-            with jax.enable_x64(True):
-                return jax.tree.map(np.asarray, _slopes(value, phases, amplitudes, self.receiver))
-
-        def sidelobe(x: np.ndarray) -> tuple[float, np.ndarray]:
-            visited.append(float(x[0]))
-            return figures(visited[-1]).sidelobe_db, slopes(visited[-1]).sidelobe_db[None]
-
-        def room_slope(x: np.ndarray) -> np.ndarray:
-            slope = slopes(float(x[0]))
-            return -np.append(slope.widths / self.widest, slope.loss_db)[:, None]
-
         sweep, step = np.linspace(0, largest, _STARTS, retstep=True)
-        start = self._best(sweep.tolist(), figures)
-        visited = [start]
-        minimize(
-            sidelobe,
-            [start],
-            jac=True,
-            method="SLSQP",
-            bounds=[(max(start - step, 0), min(start + step, largest))],
-            constraints={
-                "type": "ineq",
-                "fun": lambda x: self._room(figures(float(x[0]))),
-                "jac": room_slope,
-            },
-            options={"maxiter": 30},
+        start = self.among(sweep.tolist(), table_of)
+        refined, _ = search.minima(
+            lambda values: np.array([self._level_db(table_of(value)) for value in values]),
+            max(start - step, 0),
+            min(start + step, largest),
+            points=5,
+            rounds=16,
         )
-        return self._best(visited, figures)
+        return self.among([start, float(refined)], table_of)

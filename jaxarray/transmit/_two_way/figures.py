@@ -1,7 +1,6 @@
 """Two-way patterns of any transmit and receive pair, and their figures of merit."""
 
 import dataclasses
-import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,20 +8,13 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from jaxarray._beam.array_pattern import ArrayPattern
-from jaxarray._beam.individual_pattern import pattern_of
-from jaxarray._beam.lobes import find_lobes
-from jaxarray._beam.main_lobe import find_edges, headings
-from jaxarray._beam.maxima import Maxima, beam_near, find_beam
-from jaxarray._beam.results import Cut, Lobe, beam_rows
+from jaxarray._beam import ArrayPattern, Cut, Lobe, Shaped, beam_rows, find_beam, peak_near
 from jaxarray._core import checks
 from jaxarray._core.arrays import Array, ArrayLike
-from jaxarray._core.constants import LOWEST_LEVEL_DB
+from jaxarray._core.decibels import power_to_db
 from jaxarray._core.grids import Grid, angles_of
-from jaxarray._core.report import Report, format_direction
-from jaxarray._response.fields import power_pattern
-from jaxarray.analysis._analyze import _span, check_near
-from jaxarray.analysis._cuts import cut_through
+from jaxarray._core.report import Report, Row, format_direction, plain
+from jaxarray._response import power_pattern
 from jaxarray.errors import InputError
 from jaxarray.geometry import AntennaArray
 from jaxarray.transmit._two_way.pattern import TwoWayPattern
@@ -37,14 +29,14 @@ class TwoWayMetrics(Report):
         peak_theta, peak_phi: the direction of the two-way maximum.
         peak_db: the echo's signal-to-noise ratio there, over that of one element each way. The largest
             transmit weight counts as full drive, so N equal elements both ways give 30 log N.
-        target_theta, target_phi: ``near`` if it was given, and else where the receive beam points.
+        target_theta, target_phi: ``near`` if it was given, and else where the receive beam peaks.
         on_target_db: as ``peak_db``, in that direction; no lower than −300.
         beamwidth_theta, beamwidth_phi: between the two-way half-power points along θ̂ and φ̂.
         null_beamwidth_theta, null_beamwidth_phi: between the first minima beyond those points.
         peak_sidelobe_db, sidelobes: the highest lobe and the 20 highest, relative to the two-way peak.
         grating_lobes: where a grating lobe of one array meets the other's beam or grating lobe.
         transmit_efficiency: ``efficiency`` of the transmit weights.
-        cuts: the pattern on the great circles through the peak, along θ̂ and φ̂.
+        cuts: the pattern on two great circles through the peak, as from ``analysis.beam_cuts``.
     """
 
     peak_theta: float
@@ -65,9 +57,7 @@ class TwoWayMetrics(Report):
 
     def as_dict(self) -> dict[str, Any]:
         """The fields but the cuts, as numbers, lists and dictionaries, ready for JSON."""
-        fields = dataclasses.asdict(dataclasses.replace(self, cuts=()))
-        del fields["cuts"]
-        return {name: list(value) if isinstance(value, tuple) else value for name, value in fields.items()}
+        return {name: plain(value) for name, value in vars(self).items() if name != "cuts"}
 
     def rows(self) -> list[tuple[str, str]]:
         target = format_direction(self.target_theta, self.target_phi)
@@ -75,7 +65,7 @@ class TwoWayMetrics(Report):
             ("Two-way peak", f"{self.peak_db:z.2f} dB at {format_direction(self.peak_theta, self.peak_phi)}"),
             ("On target", f"{self.on_target_db:z.2f} dB at {target}"),
             *beam_rows(self),
-            ("Transmit efficiency", f"{100 * self.transmit_efficiency:#.4g} %"),
+            Row("Transmit efficiency", 100 * self.transmit_efficiency, "%", "#.4g"),
         ]
 
 
@@ -124,19 +114,15 @@ def two_way_power(
 def _one_way(
     side: str, array: AntennaArray, weights: ArrayLike, wavelength: ArrayLike, half_space: bool
 ) -> ArrayPattern:
-    name = f"{side}_weights"
-    weights = checks.radiating(_check_side(side, array, weights), name=name)
-    if weights.ndim != 1:
-        raise InputError(
-            f"{name} must be one set, of shape ({array.size},), not {weights.shape}; loop over the batch"
-        )
-    return pattern_of(array, weights, wavelength, half_space)
+    checked = _check_side(side, array, weights)
+    checks.one_set(checked, array.size, name=f"{side}_weights")
+    return ArrayPattern(array, checked, wavelength, half_space)
 
 
 def _echo_db(pattern: TwoWayPattern, power: float) -> float:
     """A value of the pattern, for a largest transmit weight of 1 and receive weights with Σ|w|² = 1."""
     unit = (np.abs(pattern.transmit.weights).max() * np.linalg.norm(pattern.receive.weights)) ** 2
-    return 10 * math.log10(power / unit) if power > 0 else LOWEST_LEVEL_DB
+    return power_to_db(power / float(unit))
 
 
 def analyze_two_way(
@@ -148,11 +134,13 @@ def analyze_two_way(
     wavelength: ArrayLike = 1,
     half_space: bool = False,
     near: ArrayLike | None = None,
+    difference: bool | None = None,
+    shaped: Shaped | None = None,
 ) -> TwoWayMetrics:
     """The peak, widths, sidelobes, on-target level and cuts of ``two_way_power``, for one pair of weights.
 
     The search and the keywords are those of ``analyze``; ``near`` also names the target. The arrays may
-    differ in layout and element. A dip that stays above half power does not end the main lobe.
+    differ in layout and element. A difference beam is recognised if the receive side forms it.
 
     >>> from jaxarray.geometry import linear
     >>> metrics = analyze_two_way(linear(10), np.ones(10), linear(10), np.ones(10))
@@ -163,13 +151,10 @@ def analyze_two_way(
         _one_way("tx", tx_array, tx_weights, wavelength, half_space),
         _one_way("rx", rx_array, rx_weights, wavelength, half_space),
     )
-    towards = check_near(pattern, near)
-    maxima = Maxima(pattern)
-    beam = find_beam(maxima, towards)
-    sidelobes, grating_lobes = find_lobes(maxima, beam)
-    theta_hat, phi_hat = headings(beam)
-    in_theta, in_phi = find_edges(pattern, beam, theta_hat), find_edges(pattern, beam, phi_hat)
-    target = beam_near(pattern.receive, beam.vector).vector if towards is None else towards
+    for side in (pattern.transmit, pattern.receive):
+        side.warn_if_implausible(near)
+    beam = find_beam(pattern, near, difference, shaped)
+    target = peak_near(pattern.receive, beam.vector).vector if beam.near is None else beam.near
     target_theta, target_phi = (round(float(angle), 9) for angle in angles_of(target))
     return TwoWayMetrics(
         peak_theta=beam.theta,
@@ -178,13 +163,10 @@ def analyze_two_way(
         target_theta=target_theta,
         target_phi=target_phi % 360 if target_theta % 180 else 0.0,
         on_target_db=_echo_db(pattern, float(pattern.power(target))),
-        beamwidth_theta=_span(*(edge.half_power for edge in in_theta)),
-        beamwidth_phi=_span(*(edge.half_power for edge in in_phi)),
-        null_beamwidth_theta=_span(*(edge.null for edge in in_theta)),
-        null_beamwidth_phi=_span(*(edge.null for edge in in_phi)),
-        peak_sidelobe_db=sidelobes[0].level_db if sidelobes else None,
-        sidelobes=sidelobes,
-        grating_lobes=grating_lobes,
+        **beam.widths,
+        peak_sidelobe_db=beam.peak_sidelobe_db,
+        sidelobes=beam.sidelobes,
+        grating_lobes=beam.grating_lobes,
         transmit_efficiency=float(efficiency(pattern.transmit.weights)),
-        cuts=(cut_through(pattern, beam, "theta", theta_hat), cut_through(pattern, beam, "phi", phi_hat)),
+        cuts=beam.cuts(),
     )

@@ -2,11 +2,7 @@
 
 import numpy as np
 
-from jaxarray._beam.array_pattern import ArrayPattern
-from jaxarray._beam.find_symmetry import find_symmetry
-from jaxarray._beam.pattern import PowerPattern
-from jaxarray._response.power.quadrature import sphere_rule
-from jaxarray.elements import isotropic
+from jaxarray._beam import ArrayPattern, PowerPattern, find_symmetry
 
 
 class TwoWayPattern(PowerPattern):
@@ -16,28 +12,31 @@ class TwoWayPattern(PowerPattern):
         self.transmit, self.receive = transmit, receive
         self.diameter = transmit.diameter + receive.diameter
         self.half_space = transmit.half_space or receive.half_space
-        self.floor = transmit.floor * receive.floor
-        self.symmetry = find_symmetry(
-            self, self._virtual_positions(), self._element_power, receive.element, receive.wavelength
-        )
+        self.floor, self.noise = transmit.floor * receive.floor, transmit.noise * receive.noise
+        self.shares_element = transmit.shares_element and receive.shares_element
+        self.symmetry = find_symmetry(self, self._virtual_positions())
 
     def _virtual_positions(self) -> np.ndarray:
         """A stand-in for the array with an element at every sum of two positions, whose pattern this is."""
         # Only second moments matter, and those of the sums are the sums of those of the two layouts.
-        layouts = self.transmit._positions, self.receive._positions
+        layouts = self.transmit.positions, self.receive.positions
         count = sum(map(len, layouts))
         return np.vstack([(one - one.mean(axis=0)) * np.sqrt(count / len(one)) for one in layouts])
 
-    def _element_power(self, vectors: np.ndarray) -> np.ndarray:
-        return self.transmit._element_power(vectors) * self.receive._element_power(vectors)
+    def element_power(self, vectors: np.ndarray) -> np.ndarray:
+        return self.transmit.element_power(vectors) * self.receive.element_power(vectors)
+
+    def factor(self, vector: np.ndarray) -> ArrayPattern:
+        """A radar forms its difference beam on receive."""
+        return self.receive.factor(vector)
 
     def _product(self, sent: np.ndarray, received: np.ndarray) -> np.ndarray:
         # One factor's rounding noise times the other's beam would pass for a lobe.
-        real = (sent > self.transmit.floor) & (received > self.receive.floor)
-        return np.where(real, sent * received, 0)
+        return sent * received * (sent > self.transmit.floor) * (received > self.receive.floor)
 
     def power(self, vectors: np.ndarray) -> np.ndarray:
-        return self._product(self.transmit.power(vectors), self.receive.power(vectors))
+        sent, received = self.transmit.power(vectors), self.receive.power(vectors)
+        return sent * received * (sent > self.transmit.noise) * (received > self.receive.noise)
 
     def on_grid(self, theta: np.ndarray, phi: np.ndarray) -> np.ndarray:
         return self._product(self.transmit.on_grid(theta, phi), self.receive.on_grid(theta, phi))
@@ -45,8 +44,8 @@ class TwoWayPattern(PowerPattern):
     def on_patch(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
         return self._product(self.transmit.on_patch(rows, columns), self.receive.on_patch(rows, columns))
 
-    def prefers_patches(self, samples: float, deep: bool) -> bool:
-        return all(one.prefers_patches(samples, deep) for one in (self.transmit, self.receive))
+    def prefers_patches(self) -> bool:
+        return all(one.prefers_patches() for one in (self.transmit, self.receive))
 
     def may_repeat(self, peak: np.ndarray, vectors: np.ndarray, power: np.ndarray) -> np.ndarray:
         sent, received = (
@@ -58,7 +57,3 @@ class TwoWayPattern(PowerPattern):
         """Where a grating lobe of one array meets the beam or a grating lobe of the other."""
         either = self.transmit.repeats(peak, vectors) | self.receive.repeats(peak, vectors)
         return either & self.may_repeat(peak, vectors, self.power(vectors))
-
-    def total_power(self) -> float:
-        rule = sphere_rule(isotropic(), self.diameter / 2, half_space=self.half_space)
-        return float((self.on_grid(rule.grid.theta, rule.grid.phi) * rule.weights).sum())

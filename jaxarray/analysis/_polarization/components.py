@@ -3,14 +3,15 @@
 import math
 
 import jax
-import jax.numpy as jnp
 import numpy as np
 
 from jaxarray._core import checks
 from jaxarray._core.arrays import Array, ArrayLike, namespace
+from jaxarray._core.decibels import amplitude_to_db
 from jaxarray._core.elementary import cos_sin_degrees, power, safe_sqrt
-from jaxarray._core.grids import Grid, check_grid
-from jaxarray._response.fields import Field
+from jaxarray._core.grids import Grid, angles_of, check_grid, tangent_vectors
+from jaxarray._core.platform import to_device
+from jaxarray._response import Field
 from jaxarray.errors import InputError
 
 
@@ -23,6 +24,25 @@ def co_and_cross(e_theta: Array, e_phi: Array, phi: Array, reference: Array | st
     xp = namespace(e_theta, e_phi, phi, reference)
     cos, sin = (xp.broadcast_to(part, e_theta.shape) for part in cos_sin_degrees(phi - reference))
     return e_theta * cos - e_phi * sin, e_theta * sin + e_phi * cos
+
+
+def vector_parts(field: np.ndarray, directions: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Eθ, Eφ and φ of a field ``(..., 3)`` given by its x, y and z."""
+    theta, phi = angles_of(directions)
+    e_theta, e_phi = ((field * basis).sum(axis=-1) for basis in tangent_vectors(theta, phi))
+    return e_theta, e_phi, phi
+
+
+def check_reference(reference: float | str) -> float | str:
+    """A co-polarization: an angle in degrees, "right" or "left"."""
+    if isinstance(reference, str):
+        return checks.choice("reference", reference, ("right", "left"))
+    return checks.number("reference", reference)
+
+
+def reference_name(reference: float | str) -> str:
+    """A co-polarization in words."""
+    return f"{reference}-hand circular" if isinstance(reference, str) else f"Ludwig-3 at {reference:g}°"
 
 
 def _parts(field: Field) -> tuple[Array, Array]:
@@ -39,7 +59,7 @@ def _on_grid(field: Field, grid: Grid, reference: Array | str) -> tuple[jax.Arra
     if e_theta.shape[e_theta.ndim - len(shape) :] != shape:
         raise InputError(f"field has shape {e_theta.shape} and grid {shape}; give the grid of the field")
     co, cross = co_and_cross(e_theta, e_phi, grid.angles()[1], reference)
-    return jnp.asarray(co), jnp.asarray(cross)
+    return to_device(co), to_device(cross)
 
 
 def ludwig3(field: Field, grid: Grid, reference: ArrayLike = 0) -> tuple[jax.Array, jax.Array]:
@@ -78,11 +98,15 @@ def axial_ratio_db(field: Field) -> jax.Array:
     >>> round(float(axial_ratio_db(Field(2, 1j))), 2)
     6.02
     """
-    e_theta, e_phi = _parts(field)
+    return to_device(ellipse_ratio_db(*_parts(field)))
+
+
+def ellipse_ratio_db(e_theta: Array, e_phi: Array) -> Array:
+    """The axial ratio of two components at right angles."""
     xp = namespace(e_theta, e_phi)
     with np.errstate(divide="ignore", invalid="ignore"):
         # In Stokes parameters no digits are lost near linear polarization.
         size = xp.maximum(abs(e_theta), abs(e_phi))
         a, b = e_theta / size, e_phi / size
         linear, turning = safe_sqrt(power(a * a + b * b)), 2 * abs((a * b.conj()).imag)
-        return jnp.asarray(20 * xp.log10((power(a) + power(b) + linear) / turning))
+        return amplitude_to_db((power(a) + power(b) + linear) / turning)

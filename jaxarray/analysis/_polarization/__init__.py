@@ -1,0 +1,1 @@
+"""The polarization of a field, and the cross-polar level of a beam."""
