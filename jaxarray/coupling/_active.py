@@ -13,13 +13,12 @@ from jaxarray._core.arrays import Array, ArrayLike, is_traced, namespace, pytree
 from jaxarray._core.decibels import amplitude_to_db
 from jaxarray._core.elementary import power
 from jaxarray._core.report import Report, Row
+from jaxarray._response import check_array, is_embedded, unturned_elements
 from jaxarray.coupling._dipoles import feed_ratio
 from jaxarray.coupling._scattering import Scattering
 from jaxarray.elements import Dipole
-from jaxarray.elements._shared import Embedded, Oriented
 from jaxarray.errors import InputError
 from jaxarray.geometry import AntennaArray
-from jaxarray.geometry._shared import check_array
 
 
 @pytree
@@ -112,9 +111,7 @@ def coupled_excitations(
     >>> coupled_excitations(geometry.linear(2), [1, 0], pair).real.tolist()
     [0.1, -0.05]
     """
-    element = check_array(array).element
-    element = element.element if isinstance(element, Oriented) else element
-    if isinstance(element, Embedded):
+    if is_embedded(check_array(array)):
         raise InputError(
             "embedded patterns include the coupling already; give pattern the weights themselves"
         )
@@ -123,6 +120,7 @@ def coupled_excitations(
     a, b, ohms = _waves(weights, scattering)
     currents = (a - b) / ohms**0.5
     unit = checks.positive("wavelength", wavelength)
+    (element,) = unturned_elements(array)
     if not isinstance(element, Dipole):
         return currents
     checks.broadcast(weights=b.shape[:-1], wavelength=unit.shape)

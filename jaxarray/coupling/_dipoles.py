@@ -8,10 +8,10 @@ import numpy as np
 from jaxarray._core import checks
 from jaxarray._core.arrays import ArrayLike
 from jaxarray._core.constants import FREE_SPACE_OHMS
+from jaxarray._response import check_array
 from jaxarray.elements import Dipole
 from jaxarray.errors import InputError, JaxarrayWarning
 from jaxarray.geometry import AntennaArray
-from jaxarray.geometry._shared import check_array
 
 # In wavelengths. On the axis the logarithms diverge, but their sum has settled long before this.
 _ON_AXIS = 1e-30

@@ -156,7 +156,7 @@ def write_weights(path: PathLike, weights: ArrayLike, array: AntennaArray | None
     With ``array``, each row also has the element's x, y and z, in the unit of its positions.
     """
     from jaxarray._core import checks
-    from jaxarray.geometry._shared import check_array
+    from jaxarray._response import check_array
 
     size = None if array is None else check_array(array).size
     values = checks.one_set(weights, size, allow_zero=True).astype(complex)

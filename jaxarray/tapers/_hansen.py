@@ -13,8 +13,9 @@ import numpy as np
 from jaxarray._core.arrays import Array, ArrayLike, namespace
 from jaxarray.errors import InputError
 from jaxarray.geometry import AntennaArray
-from jaxarray.tapers._circular.sampling import aperture_offsets, radii
+from jaxarray.tapers._circular.sampling import FILL_THE_DISC, aperture_offsets, radii
 from jaxarray.tapers._design import check_level, in_float64
+from jaxarray.tapers._fit import warn_of_misfit
 from jaxarray.tapers._levels import (
     known_level,
 )
@@ -57,6 +58,7 @@ def hansen(array: AntennaArray, sidelobe_db: ArrayLike, *, radius: float | None 
     The weights sample g = I₀(πH√(1 − p²)) at distance p·``radius`` from the centroid of a planar ``array``,
     where |sidelobe_db| = 17.57 + 20 log(2I₁(πH)/(πH)). The largest is 1. They are differentiable in
     ``sidelobe_db``. The level is that of the continuous disc, which the elements must fill to reach it.
+    A layout that misses it by over 3 dB gets a warning, unless the level is traced.
 
     Args:
         array: a flat layout in any plane. A curved one is projected onto the xy plane.
@@ -69,5 +71,7 @@ def hansen(array: AntennaArray, sidelobe_db: ArrayLike, *, radius: float | None 
     >>> [round(weight, 3) for weight in hansen(rectangular((3, 3)), 30, radius=0.75).tolist()[:5]]
     [0.156, 0.453, 0.156, 0.453, 1.0]
     """
-    p, inside = radii(aperture_offsets(array, radius))
-    return in_float64(functools.partial(_sampled, p, inside), check_hansen_level(sidelobe_db))
+    offsets, level = aperture_offsets(array, radius), check_hansen_level(sidelobe_db)
+    weights = in_float64(functools.partial(_sampled, *radii(offsets)), level)
+    warn_of_misfit("a Hansen taper", offsets, weights, level, FILL_THE_DISC)
+    return weights

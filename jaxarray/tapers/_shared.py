@@ -2,12 +2,12 @@
 
 from jaxarray.tapers._bayliss.line import bayliss_nbar
 from jaxarray.tapers._design import check_nbar, check_sampling, concrete_level, taylor_a
-from jaxarray.tapers._levels import MOST_SAMPLING_LOSS_DB, line_ratio_db
+from jaxarray.tapers._fit import warn_of_misfit
+from jaxarray.tapers._levels import line_ratio_db
 from jaxarray.tapers._taylor.line import taylor_nbar
 from jaxarray.tapers._taylor.source import least_nbar, sampled_taylor, taylor_zeros
 
 __all__ = [
-    "MOST_SAMPLING_LOSS_DB",
     "bayliss_nbar",
     "check_nbar",
     "check_sampling",
@@ -18,4 +18,5 @@ __all__ = [
     "taylor_a",
     "taylor_nbar",
     "taylor_zeros",
+    "warn_of_misfit",
 ]

@@ -67,6 +67,7 @@ def test_the_default_radius_gives_a_filled_disc_its_level(taper, make_source):
     assert 20 * np.log10(sidelobes.max() / abs(field[0])) == approx(make_source(30).sidelobe_db, abs=0.5)
 
 
+@pytest.mark.filterwarnings("ignore:.* on this layout reaches")
 def test_the_hansen_limit_is_uniform():
     assert tapers.hansen(SQUARE, 17.57).tolist() == [1] * 36
 
@@ -98,6 +99,7 @@ def test_tseng_cheng_pattern(n, level):
     ("taper", "first", "x64"),
     [(tapers.hansen, SQUARE, False), (tapers.taylor_circular, SQUARE, True), (tapers.tseng_cheng, 5, True)],
 )
+@pytest.mark.filterwarnings("ignore:.* on this layout reaches")
 def test_the_gradient_under_jit(taper, first, x64):
     expected = (np.sum(np.asarray(taper(first, 30.0001))) - np.sum(np.asarray(taper(first, 29.9999)))) / 2e-4
     with jax.enable_x64(x64):

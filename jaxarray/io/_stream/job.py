@@ -69,14 +69,9 @@ class PatternJob:
         """The middle tile's method serves every band of θ, so that they share one compilation."""
         from jaxarray import _response
         from jaxarray._core.grids import ThetaPhi
-        from jaxarray.elements._shared import Individual
 
         asked, wavelength, tol = (self.options[name] for name in ("method", "wavelength", "tol"))
-        if (
-            asked != "auto"
-            or not isinstance(self.grid, ThetaPhi)
-            or isinstance(self.array.element, Individual)
-        ):
+        if asked != "auto" or not isinstance(self.grid, ThetaPhi) or not _response.shares_pattern(self.array):
             return str(asked)
         middle, batch = tiles[len(tiles) // 2].grid, batch // np.size(wavelength)
         chosen = _response.choose_method(self.array, middle, wavelength=wavelength, tol=tol, batch=batch)

@@ -6,12 +6,13 @@ import jax
 import numpy as np
 
 from jaxarray._core import checks
-from jaxarray._core.arrays import Array, ArrayLike
+from jaxarray._core.arrays import Array, ArrayLike, is_traced
 from jaxarray.errors import InputError
 from jaxarray.geometry import AntennaArray
 from jaxarray.tapers._bayliss.line import check_design, least_nbar, superpose
 from jaxarray.tapers._bayliss.model import model, moved_zeros, residues
-from jaxarray.tapers._circular.sampling import aperture_offsets, radii
+from jaxarray.tapers._circular.sampling import FILL_THE_DISC, aperture_offsets, radii
+from jaxarray.tapers._fit import warn_of_misfit
 from jaxarray.tapers._levels import with_nbar
 
 
@@ -55,7 +56,7 @@ def bayliss_circular(
     from the aperture's centre, so the twin peaks lie in the plane ``phi``. The largest magnitude is 1.
     They are differentiable in ``sidelobe_db``. n̄ is max(4, 2A²) by default; see ``bayliss`` for the rest.
     Elements beyond ``radius`` get 0. By default it is that of the disc with the layout's rms radius, or
-    the farthest element's if that is more.
+    the farthest element's if that is more. Missing the level by over 3 dB gets a warning, as in ``hansen``.
 
     >>> from jaxarray.geometry import rectangular
     >>> bayliss_circular(rectangular((2, 2)), 30).tolist()
@@ -71,4 +72,8 @@ def bayliss_circular(
         raise InputError(
             f"no element inside the aperture lies off the null's line at phi={phi:g}; change phi or radius"
         )
-    return with_nbar(functools.partial(_sampled, p, cosines, parameters), level, nbar, least_nbar)
+    weights = with_nbar(functools.partial(_sampled, p, cosines, parameters), level, nbar, least_nbar)
+    too_few = nbar is not None and not is_traced(level) and nbar < least_nbar(level)
+    advice = f"use nbar={least_nbar(level)}, or leave nbar out" if too_few else FILL_THE_DISC
+    warn_of_misfit("a circular Bayliss taper", offsets, weights, level, advice, difference=True)
+    return weights

@@ -3,11 +3,14 @@
 import numpy as np
 
 from jaxarray._core import checks
+from jaxarray._response import check_array
 from jaxarray.errors import InputError
 from jaxarray.geometry import AntennaArray
-from jaxarray.geometry._shared import check_array
 
 _RIM = 1 + 1e-9
+FILL_THE_DISC = (
+    "it needs many elements that fill a disc evenly, and optimize.minimize_sidelobes suits any layout"
+)
 
 
 def aperture_offsets(array: AntennaArray, radius: float | None) -> np.ndarray:

@@ -9,8 +9,9 @@ from jaxarray._core.arrays import Array, ArrayLike, namespace
 from jaxarray._core.decibels import amplitude_to_db
 from jaxarray.geometry import AntennaArray
 from jaxarray.tapers._bayliss.line import check_design, superpose
-from jaxarray.tapers._circular.sampling import aperture_offsets, radii
+from jaxarray.tapers._circular.sampling import FILL_THE_DISC, aperture_offsets, radii
 from jaxarray.tapers._design import taylor_a
+from jaxarray.tapers._fit import warn_of_misfit
 from jaxarray.tapers._levels import (
     CLOSE_ENOUGH_DB,
     MOST_CHOSEN_NBAR,
@@ -106,7 +107,7 @@ def taylor_circular(
     The weights sample g = Σ Fₘ J₀(πμₘp)/J₀²(πμₘ), m < n̄, where J₁(πμₘ) = 0, at distance p·``radius`` from
     the centroid of a planar ``array``. The largest magnitude is 1. They are differentiable in
     ``sidelobe_db``, with n̄ held. The level is that of the continuous disc, which the elements must fill to
-    reach it.
+    reach it. A layout that misses it by over 3 dB gets a warning, unless the level is traced.
 
     Args:
         array, radius: as for ``hansen``.
@@ -115,12 +116,14 @@ def taylor_circular(
             2A² + ½ up at which the continuous disc reaches it. An n̄ so small as to miss the level by over
             1 dB and 3 % gets a warning, except under ``jit``.
 
-    >>> from jaxarray.geometry import rectangular
-    >>> [round(weight, 3) for weight in taylor_circular(rectangular((3, 3)), 30, 4, radius=0.75).tolist()[:5]]
-    [0.297, 0.466, 0.297, 0.466, 1.0]
+    >>> from jaxarray import analyze, geometry
+    >>> square = geometry.rectangular((16, 16))
+    >>> round(analyze(square, taylor_circular(square, 30, radius=4)).peak_sidelobe_db, 1)
+    -30.8
     """
-    p, inside = radii(aperture_offsets(array, radius))
+    offsets = aperture_offsets(array, radius)
     level, nbar = check_design(sidelobe_db, nbar, "solved")
+    weights = with_nbar(functools.partial(_sampled, *radii(offsets)), level, nbar, disc_nbar)
     known = known_level(level)
     if (
         nbar
@@ -130,4 +133,6 @@ def taylor_circular(
     ):
         advice = f"use nbar={disc_nbar(known)}, or leave nbar out"
         warn_of_miss(f"a circular Taylor taper with nbar={nbar}", _reached(known, nbar), known, advice)
-    return with_nbar(functools.partial(_sampled, p, inside), level, nbar, disc_nbar)
+    else:
+        warn_of_misfit("a circular Taylor taper", offsets, weights, level, FILL_THE_DISC)
+    return weights

@@ -1,6 +1,7 @@
 """What the kinds of [taper] share."""
 
 import abc
+import math
 from collections.abc import Mapping
 from typing import Annotated, Self, TypeAlias
 
@@ -13,6 +14,7 @@ from jaxarray._studies.schema import Section
 from jaxarray._studies.units import WAVELENGTHS, Distance, Scale
 from jaxarray.errors import InputError
 from jaxarray.geometry import AntennaArray
+from jaxarray.tapers._shared import warn_of_misfit
 
 Source: TypeAlias = tapers.LineSource | tapers.CircularSource | tapers.DifferenceSource
 Level: TypeAlias = Annotated[float, Field(description="The design sidelobe level; 30 and -30 mean the same.")]
@@ -51,6 +53,15 @@ class Taper(Section):
         """This taper with other values, which may be traced, for the keys of ``levels()``."""
         return self.model_copy(update={key: levels[key] for key in self.levels()})
 
+    def warn_of_empty_sites(self, array: AntennaArray, weights: Array, *, difference: bool = False) -> None:
+        """Warn if a taper that was made for a full lattice misses its level on this one."""
+        lattice = array._layout.lattice
+        if lattice and array.size < math.prod(lattice.shape) and not is_traced(weights) and self.level_db:
+            advice = "it needs a full rectangular lattice; try a circular taper, or the optimize study"
+            warn_of_misfit(
+                "the taper", array._layout.offsets, weights, -self.level_db, advice, difference=difference
+            )
+
     @abc.abstractmethod
     def weights(self, array: AntennaArray) -> np.ndarray:
         """One weight for each element."""
@@ -78,7 +89,18 @@ class ProductTaper(Taper):
         axes = zip(self.factors(lattice.shape), lattice.shape, lattice.spacing, strict=True)
         x, y = (taper.along(n, pitch / wavelength) for taper, n, pitch in axes)
         columns, rows = np.unravel_index(lattice.sites, lattice.shape)
-        return x[columns] * y[rows]
+        weights = x[columns] * y[rows]
+        # An axis with no level has sidelobes of its own, and two odd axes make four beams.
+        levels = [
+            taper.levels()
+            for taper, n in zip(self.factors(lattice.shape), lattice.shape, strict=True)
+            if n > 1
+        ]
+        if levels and all(levels) and not is_traced(weights):
+            odd = [bool(factor[0] * factor[-1] < 0) for factor in (x, y)]
+            if not all(odd):
+                self.warn_of_empty_sites(array, weights, difference=any(odd))
+        return weights
 
     def sources(self, array: AntennaArray) -> dict[str, Source]:
         lattice = array._layout.lattice

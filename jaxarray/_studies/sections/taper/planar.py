@@ -92,7 +92,9 @@ class TsengCheng(Taper):
                 f"a Tseng-Cheng taper needs a lattice with as many sites along x as along y, and this array "
                 f"{found}; use the kind chebyshev or taylor_circular"
             )
-        return on_host(tapers.tseng_cheng(lattice.shape[0], self.sidelobe_db))[lattice.sites]
+        weights = on_host(tapers.tseng_cheng(lattice.shape[0], self.sidelobe_db))[lattice.sites]
+        self.warn_of_empty_sites(array, weights)
+        return weights
 
 
 PLANAR_TAPERS = (Hansen, TaylorCircular, BaylissCircular, TsengCheng)
