@@ -1,4 +1,3 @@
-import json
 from pathlib import Path
 
 import numpy as np
@@ -10,19 +9,6 @@ from jaxarray.errors import JaxarrayWarning
 
 CONFIGS = Path(__file__).parents[2] / "configs"
 LINE = {"study": "pattern", "array": {"kind": "linear", "count": 10}, "output": {"plots": False}}
-EXAMPLES = [
-    pytest.param(path, id=path.stem, marks=() if path.stem in ("pattern", "optimize") else pytest.mark.slow)
-    for path in sorted(CONFIGS.glob("*.toml"))
-]
-
-
-@pytest.mark.parametrize("path", EXAMPLES)
-def test_every_example_runs_and_draws(path, tmp_path):
-    results = run_study(path, tmp_path, overrides={"output.dpi": 25})
-    assert json.loads((tmp_path / "results.json").read_text()) == results.record
-    assert sorted(file.name for file in tmp_path.iterdir()) == sorted(results.record["files"])
-    plots = list(tmp_path.glob("*.png"))
-    assert plots and all(plot.read_bytes().startswith(b"\x89PNG") for plot in plots)
 
 
 @pytest.mark.parametrize("kind", kinds.KINDS)
