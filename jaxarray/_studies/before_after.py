@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from jaxarray import plots
 from jaxarray._core.constants import SPEED_OF_LIGHT
 from jaxarray._core.grids import UV, Grid, Vectors, unit_vectors
 from jaxarray._core.sphere import ZENITH, across, on_circle
+from jaxarray._response import Response
 from jaxarray._studies.units import Scale, format_frequency
 from jaxarray.geometry import AntennaArray, steer
 from jaxarray.optimize import Check, Scan, Solution
@@ -20,13 +21,20 @@ from jaxarray.optimize._parts import Figure as FigureOfMerit
 from jaxarray.optimize._parts import Limit
 from jaxarray.optimize._peaks import ceiling
 from jaxarray.optimize._space import Space
-from jaxarray.plots._levels import Beam
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _TINY = 1e-30
 _SAME_PLANE = 1e-3
+
+
+class Beam(NamedTuple):
+    response: Response
+    weights: np.ndarray
+
+    def power(self, grid: Grid) -> np.ndarray:
+        return np.asarray(self.response.power(self.weights, grid))
 
 
 def scan_label(scan: Scan, scale: Scale) -> str:
@@ -69,7 +77,7 @@ class BeforeAfter:
     def _beam(self, array: AntennaArray, taper: np.ndarray) -> Beam:
         scan = self.scan
         steering = np.asarray(steer(array, scan.theta, scan.phi, wavelength=scan.wavelength))
-        return Beam(array, taper * steering, scan.wavelength, None)
+        return Beam(Response(array, scan.wavelength), taper * steering)
 
     @cached_property
     def before(self) -> Beam:
@@ -82,7 +90,7 @@ class BeforeAfter:
     def _levels(self, grid: Grid) -> dict[str, np.ndarray]:
         """The result on the scale of its goals, and the start with its peak at 0 dB."""
         before, after = self.before.power(grid), self.after.power(grid)
-        on_beam = self.before.power_towards(self.scan.vector)
+        on_beam = self.before.power(Vectors(self.scan.vector[None])).item()
         peak = max(on_beam, before[self.space.visible(grid.unit_vectors())].max())
         powers = {"Before": before / max(peak, _TINY), "After": after / self.solution.references[self.index]}
         return {label: 10 * np.log10(np.maximum(power, _TINY)) for label, power in powers.items()}

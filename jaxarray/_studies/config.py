@@ -1,12 +1,16 @@
 """The models that the config of each kind of study extends."""
 
+import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
 
+import numpy as np
 from pydantic import Field, PrivateAttr, model_validator
 
+from jaxarray._core.grids import unit_vectors
+from jaxarray._response import shares_pattern, warn_if_implausible
 from jaxarray._studies.schema import KeyFault, Section, located
 from jaxarray._studies.sections.analysis import Analysis
 from jaxarray._studies.sections.array.conformal import CONFORMAL_KINDS
@@ -16,9 +20,11 @@ from jaxarray._studies.sections.element.kinds import ElementSection, Isotropic
 from jaxarray._studies.sections.engine import Engine
 from jaxarray._studies.sections.grid import GridSection, ThetaPhiGrid
 from jaxarray._studies.sections.output import Output
+from jaxarray._studies.sections.taper.kinds import WeightsFile
+from jaxarray._studies.steered_weights import beam_elsewhere
 from jaxarray._studies.sweep.plan import Plan
 from jaxarray._studies.units import Frequency, Scale
-from jaxarray.errors import InputError
+from jaxarray.errors import InputError, JaxarrayWarning
 from jaxarray.geometry import AntennaArray
 
 CONFIG_VERSION = 1
@@ -106,4 +112,42 @@ class ArrayConfig(StudyConfig):
             raise InputError(
                 f"beam.theta is {self.beam.theta:g}, but the pattern ends at 90; give at most that"
             )
-        return self.beam.active(array)
+        array = self.beam.active(array)
+        near = self.analysis.near or self.beam.direction(array, self.scale)
+        # The analysis would warn too, but only after a design that may take long.
+        warn_if_implausible(array, self.scale.wavelength, near and unit_vectors(*np.array(near)))
+        return array
+
+    def stated_beam(self, array: AntennaArray, **known: Any) -> dict[str, Any]:
+        """The keywords ``near``, ``difference`` and ``shaped`` for any function that finds the beam.
+
+        [analysis] counts first, then what the study has ``known``, and then [beam] and the kind of taper.
+        """
+        taper = getattr(self, "taper", None)
+        near, difference = self.beam.direction(array, self.scale), getattr(taper, "is_difference", None)
+        if near is not None and isinstance(taper, WeightsFile) and self._file_moves_beam(taper, near):
+            near = None
+        # Turned or unlike elements may cancel where their weights add.
+        if not difference and not shares_pattern(array):
+            difference = None
+        stated = {"near": near, "difference": difference, "shaped": None}
+        for source in (known, self.analysis.model_dump(include=set(stated), exclude_none=True)):
+            if source.get("shaped") is not None:
+                stated |= {"near": None, "difference": None}
+            if source.get("difference"):
+                stated["shaped"] = None
+            stated |= source
+        return stated
+
+    def _file_moves_beam(self, taper: WeightsFile, near: tuple[float, float]) -> bool:
+        array, scale = self.build_array(), self.scale
+        steering = self.beam.weights(array, scale)
+        moves = beam_elsewhere(array, taper.weights(array), steering, near, scale.wavelength)
+        if moves and not np.allclose(steering, steering[0]):
+            warnings.warn(
+                f"the phases in {taper.file} move the beam away from beam.theta = {self.beam.theta:g}, so it "
+                "may be steered twice; if the file holds the steering already, leave beam.theta out",
+                JaxarrayWarning,
+                stacklevel=2,
+            )
+        return moves

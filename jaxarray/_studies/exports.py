@@ -8,8 +8,9 @@ import numpy as np
 
 from jaxarray import io
 from jaxarray._core.constants import ISOTROPIC_VOLTS_SQUARED
+from jaxarray._core.decibels import db_to_power
 from jaxarray._core.grids import ThetaPhi
-from jaxarray._response.fields import Field
+from jaxarray._response import Field
 from jaxarray._studies.outcome import Outcome, Pattern
 from jaxarray.errors import InputError
 
@@ -19,7 +20,7 @@ OF_PATTERN = frozenset({"ffd", "cut", "csv"})
 def _scaled(pattern: Pattern, factor: float) -> Field:
     """The field whose squared magnitude is ``factor`` times the directivity, as solvers expect a level."""
     parts: list[Any] = [np.asarray(pattern.field.e_theta), np.asarray(pattern.field.e_phi)]
-    directivity = 10 ** (pattern.extra["directivity_dbi"] / 10)
+    directivity = db_to_power(pattern.extra["directivity_dbi"])
     magnitude = np.hypot(np.abs(parts[0]), np.abs(parts[1]))
     scale = np.sqrt(factor * directivity) / np.where(magnitude > 0, magnitude, 1)
     return Field(parts[0] * scale, parts[1] * scale)

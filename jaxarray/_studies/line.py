@@ -7,9 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from jaxarray import _response, plots
+from jaxarray import plots
 from jaxarray._core.arrays import ArrayLike
+from jaxarray._core.decibels import amplitude_to_db
 from jaxarray._core.grids import Directions
+from jaxarray._response import Response
 from jaxarray._studies.config import ArrayConfig
 from jaxarray._studies.outcome import Outcome
 from jaxarray._studies.standard import standard_outcome
@@ -33,11 +35,8 @@ class Line:
 
     def cut_db(self, weights: ArrayLike) -> np.ndarray:
         """The array factor at ``theta`` and φ = 0, in dB below its peak there."""
-        grid = Directions(self.theta, 0)
-        field = np.abs(
-            np.asarray(_response.array_factor(self.array, weights, grid, wavelength=self.wavelength))
-        )
-        return 20 * np.log10(np.maximum(field / field.max(), 1e-15))
+        field = Response(self.array, self.wavelength).factor(np.asarray(weights), Directions(self.theta, 0))
+        return amplitude_to_db(field / np.abs(field).max())
 
 
 def uniform_line(config: ArrayConfig) -> Line:
@@ -61,14 +60,15 @@ def line_outcome(
     roots: ArrayLike | Mapping[str, ArrayLike] | None = None,
     label: str = "Array factor",
     others: Mapping[str, ArrayLike] = {},
+    stated: Mapping[str, Any] = {},
     **goal: Any,
 ) -> Outcome:
     """The standard outcome with the plots ``goal``, ``weights`` and, given any, ``roots``.
 
-    ``others`` are labelled weights to compare with. ``goal`` holds keywords of
-    ``plots.against_goal``, whose limits are on ``line.theta``.
+    ``others`` are labelled weights to compare with, and ``stated`` is what the study knows of its beam.
+    ``goal`` holds keywords of ``plots.against_goal``, whose limits are on ``line.theta``.
     """
-    outcome = standard_outcome(config, line.array, weights)
+    outcome = standard_outcome(config, line.array, weights, **stated)
     sets = {label: weights, **others}
     figures = {
         "goal": lambda: plots.against_goal(line.theta, {k: line.cut_db(w) for k, w in sets.items()}, **goal),

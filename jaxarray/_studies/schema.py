@@ -75,7 +75,7 @@ class Section(BaseModel):
                 kind = cls.model_fields.get("kind")
                 raise UnknownKey(str(key), cls.model_fields, kind.default if kind else None)
             # pydantic would read true as the number 1.
-            if _holds_boolean(value) and cls.model_fields[key].annotation is not bool:
+            if _holds_boolean(value) and cls.model_fields[key].annotation not in (bool, bool | None):
                 raise KeyFault(key, "cannot be true or false")
         return table
 

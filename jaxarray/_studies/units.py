@@ -16,14 +16,14 @@ from jaxarray.errors import InputError
 
 WAVELENGTHS = "wavelengths"
 
-_ALIASES = dict.fromkeys(("wavelength", "lambda", "λ"), WAVELENGTHS) | LENGTH_SPELLINGS
-_QUANTITY = re.compile(r"([-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?)\s*([^\W\d_]*)")
+ALIASES = dict.fromkeys(("wavelength", "lambda", "λ"), WAVELENGTHS) | LENGTH_SPELLINGS
+QUANTITY = re.compile(r"([-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?)\s*([^\W\d_]*)")
 _NUMBER_OR_TEXT = WithJsonSchema({"type": ["number", "string"]})
 
 
 def _split(value: Any, example: str) -> tuple[float, str]:
     """A positive number and its unit, which is empty for a bare number."""
-    match = _QUANTITY.fullmatch(str(value).strip()) if isinstance(value, str | numbers.Real) else None
+    match = QUANTITY.fullmatch(str(value).strip()) if isinstance(value, str | numbers.Real) else None
     if match is None:
         comma = ", with a decimal point and no comma" if isinstance(value, str) and "," in value else ""
         raise ValueError(f"must be a finite number and a unit, such as {example}{comma}")
@@ -35,7 +35,7 @@ def _split(value: Any, example: str) -> tuple[float, str]:
 
 def _unit(name: Any, known: Mapping[str, object]) -> str:
     unit = str(name).strip().casefold()
-    unit = _ALIASES.get(unit, unit)
+    unit = ALIASES.get(unit, unit)
     if unit not in known:
         raise ValueError(f"has an unknown unit; {suggest(unit, known, 'units')}")
     return unit
@@ -45,7 +45,7 @@ def _length_unit(name: Any) -> str:
     return _unit(name, {WAVELENGTHS: None, **METRES})
 
 
-def _hertz(value: Any) -> float:
+def parse_frequency(value: Any) -> float:
     number, unit = _split(value, '"2.4 GHz"')
     if not unit and number < 1e4:
         raise ValueError(f'needs a unit, such as "{number:g} MHz" or "{number:g} GHz"')
@@ -80,7 +80,10 @@ def _distance(value: Any) -> Distance:
 
 
 Frequency: TypeAlias = Annotated[
-    float, BeforeValidator(_hertz), PlainSerializer(format_frequency, when_used="json"), _NUMBER_OR_TEXT
+    float,
+    BeforeValidator(parse_frequency),
+    PlainSerializer(format_frequency, when_used="json"),
+    _NUMBER_OR_TEXT,
 ]
 Length: TypeAlias = Annotated[Distance, PlainValidator(_distance), PlainSerializer(str), _NUMBER_OR_TEXT]
 LengthUnit: TypeAlias = Annotated[str, BeforeValidator(_length_unit)]

@@ -7,7 +7,7 @@ from typing import Any
 
 import jax
 
-from jaxarray._core import devices as _devices
+from jaxarray._core.devices import sharded, team
 from jaxarray.errors import InputError
 
 _MOST_CPU_DEVICES = 256
@@ -46,9 +46,11 @@ def device_count(text: str | None, *, distributed: bool) -> int | None:
 @contextlib.contextmanager
 def sharing(count: int | None) -> Iterator[None]:
     """Share the work between ``count`` devices of each process."""
-    with _devices.sharded(count):
-        if (team := _devices.team()) is not None:
-            team.traces_alone = True  # only the leader goes on to draw, perhaps with the same compiled code
+    with sharded(count):
+        if (processes := team()) is not None:
+            processes.traces_alone = (
+                True  # only the leader goes on to draw, perhaps with the same compiled code
+            )
         yield
 
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from jaxarray._core.constants import HALF_POWER_DB
 from jaxarray.errors import InputError
 from jaxarray.plots import _levels, _style
 
@@ -16,7 +17,6 @@ if TYPE_CHECKING:
 
     from jaxarray.analysis import Cut
 
-_HALF_POWER_DB = 10 * np.log10(0.5)
 _PLANES = {"theta": "θ plane", "phi": "φ plane", "difference": "Null plane", "cross": "Across the peak"}
 # A beam narrower than this share of its cut gets a close-up, of so many beamwidths on each side.
 _NARROW = 1 / 60
@@ -60,7 +60,7 @@ def _draw(axes: Axes, cut: Cut, floor: float, span: tuple[float, float]) -> None
     if cut.half_power is not None:
         label = f"{'width' if cut.twin_peaks else 'half-power beamwidth'} {_beamwidth(cut):.4g}°"
         axes.plot(
-            cut.half_power, [_HALF_POWER_DB] * 2, "|-", color=_style.ORANGE, lw=1.5, mew=1.5, label=label
+            cut.half_power, [HALF_POWER_DB] * 2, "|-", color=_style.ORANGE, lw=1.5, mew=1.5, label=label
         )
     if cut.twin_peaks is not None:
         places, heights = zip(*cut.twin_peaks, strict=True)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from jaxarray._core import checks
+from jaxarray._core.decibels import power_to_db
 from jaxarray._core.grids import unit_vectors
 from jaxarray.elements import Element
 from jaxarray.errors import InputError
@@ -25,7 +26,7 @@ _FEW_CUTS = 4
 
 
 def _decibels(power: np.ndarray, peak: float) -> np.ndarray:
-    return np.asarray(10 * np.log10(np.maximum(power / (peak or 1), 1e-30)))
+    return power_to_db(power / (peak or 1))
 
 
 def _floor(levels: np.ndarray) -> float:
@@ -122,7 +123,7 @@ def element_pattern(element: Element, *, wavelength: float = 1, title: str = "El
     """
     if not isinstance(element, Element):
         raise InputError(f"element must come from jaxarray.elements, not be a {type(element).__name__}")
-    length = float(checks.single("wavelength", checks.positive("wavelength", wavelength)))
+    length = checks.number("wavelength", wavelength, checks.positive)
     per_degree = int(np.clip(np.ceil(element.harmonics(length) / 90), 1, 3))
     last = 90 if element.half_space else 180
     theta, phi = (np.linspace(0, end, end * per_degree + 1) for end in (last, 360))

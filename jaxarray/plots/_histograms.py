@@ -33,7 +33,7 @@ def _draw(axes: Axes, label: str, values: np.ndarray, marks: Mapping[str, float]
     axes.axvspan(first, last, color=_style.BLUE, alpha=0.08, linewidth=0, label="middle 90%")
     axes.axvline(median, color=_style.BLUE, linewidth=1.2, label=f"median {_style.number(median, '.4g')}")
     for index, (name, value) in enumerate(marks.items()):
-        place = float(checks.single("marks", checks.real("marks", value)))
+        place = checks.number("marks", value)
         text, colour = f"{name} {_style.number(place, '.4g')}", _MARK_COLOURS[index % len(_MARK_COLOURS)]
         axes.axvline(place, color=colour, linewidth=1.2, linestyle="--", label=text)
     _style.legend(axes, loc="lower right", bbox_to_anchor=(1, 1))

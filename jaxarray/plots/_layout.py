@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from jaxarray._core import checks
 from jaxarray._core.arrays import ArrayLike
+from jaxarray._response import check_array
 from jaxarray.geometry import AntennaArray
-from jaxarray.geometry._shared import check_array
 from jaxarray.plots import _levels, _style
 
 if TYPE_CHECKING:
@@ -134,7 +135,7 @@ def layout(array: AntennaArray, weights: ArrayLike | None = None, *, unit: str =
     the side. ``unit`` labels the axes; positions are not converted.
     """
     positions = np.asarray(check_array(array).positions)
-    quantities = [] if weights is None else _quantities(_levels.one_set(array, weights))
+    quantities = [] if weights is None else _quantities(checks.one_set(weights, array.size, allow_zero=True))
     extent = np.ptp(positions, axis=0)
     labels = [f"{axis} ({unit})" for axis in "xyz"]
     spread = np.flatnonzero(extent > 1e-9 * extent.max())

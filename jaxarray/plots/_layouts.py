@@ -7,11 +7,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from jaxarray._core import checks
 from jaxarray._core.arrays import ArrayLike
+from jaxarray._response import check_array
 from jaxarray.errors import InputError
 from jaxarray.geometry import AntennaArray
-from jaxarray.geometry._shared import check_array
-from jaxarray.plots import _levels, _style
+from jaxarray.plots import _style
 from jaxarray.plots._layout import _flat_panel, _Quantity
 
 if TYPE_CHECKING:
@@ -42,7 +43,7 @@ def layouts(
     if not pairs or not all(isinstance(pair, tuple | list) and len(pair) == 2 for pair in pairs):
         raise InputError("designs must map at least one label to a pair (array, weights)")
     positions = [np.asarray(check_array(array).positions) for array, _ in pairs]
-    amplitudes = [np.abs(_levels.one_set(array, weights)) for array, weights in pairs]
+    amplitudes = [np.abs(checks.one_set(weights, array.size, allow_zero=True)) for array, weights in pairs]
     amplitudes = [amplitude / (amplitude.max() or 1) for amplitude in amplitudes]
     extent = np.ptp(np.concatenate(positions), axis=0)
     shown = np.argsort(-extent, kind="stable")[:2]

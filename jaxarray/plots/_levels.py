@@ -2,20 +2,19 @@
 
 from __future__ import annotations
 
+import functools
 import math
-from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from jaxarray import _response
 from jaxarray._core import checks
 from jaxarray._core.arrays import ArrayLike
-from jaxarray._core.grids import Grid, unit_vectors
-from jaxarray.elements._shared import Individual
+from jaxarray._core.decibels import power_to_db
+from jaxarray._core.grids import Directions, Grid
+from jaxarray._response import Response, check_array
 from jaxarray.errors import InputError
 from jaxarray.geometry import AntennaArray
-from jaxarray.geometry._shared import check_array
 from jaxarray.plots._style import number
 
 if TYPE_CHECKING:
@@ -23,19 +22,9 @@ if TYPE_CHECKING:
 
 # Four samples across a lobe miss its top by at most 0.7 dB.
 _SAMPLES_PER_LOBE = 4
-_LOWEST_DB = -300.0
+_TOLERANCE = 1e-9
 
 UNRESOLVED = "This aperture's lobes are finer than the sampling, so some are missed; the cuts show them."
-
-
-def one_set(array: AntennaArray, weights: ArrayLike) -> np.ndarray:
-    """Weights ``(N,)`` on the host."""
-    values = np.asarray(checks.weights(weights, check_array(array).size))
-    if values.ndim > 1:
-        raise InputError(
-            f"weights must have shape ({array.size},), not {values.shape}; plot one set at a time"
-        )
-    return values
 
 
 def oversampling(aperture: float, step: float, most: int) -> tuple[int, bool]:
@@ -64,24 +53,18 @@ def floor_db(levels: np.ndarray, sidelobe_db: float | None) -> float:
     return max(10.0 * math.floor(lowest / 10), -200.0)
 
 
-@dataclass(frozen=True)
-class Beam:
-    """An excited array, checked, and what is known of its pattern."""
+class Sampler:
+    """The pattern of one set of weights, and what is known of it. Checks its input."""
 
-    array: AntennaArray
-    weights: np.ndarray
-    wavelength: float
-    metrics: Metrics | None
-
-    @classmethod
-    def checked(
-        cls, array: AntennaArray, weights: ArrayLike, wavelength: float, metrics: Metrics | None
-    ) -> Beam:
-        values = checks.radiating(one_set(array, weights))
-        length = float(checks.single("wavelength", checks.positive("wavelength", wavelength)))
+    def __init__(
+        self, array: AntennaArray, weights: ArrayLike, wavelength: float, metrics: Metrics | None = None
+    ) -> None:
+        values = checks.one_set(weights, check_array(array).size)
         if metrics is not None and not hasattr(metrics, "peak_theta"):
             raise InputError(f"metrics must come from jaxarray.analyze, not be a {type(metrics).__name__}")
-        return cls(array, values / np.abs(values).max(), length, metrics)
+        self.array, self.weights, self.metrics = array, values / np.abs(values).max(), metrics
+        self.wavelength = checks.number("wavelength", wavelength, checks.positive)
+        self.response = Response(array, self.wavelength, tol=_TOLERANCE)
 
     @property
     def extent(self) -> np.ndarray:
@@ -89,38 +72,19 @@ class Beam:
         return 2 * self.array._layout.half_widths / self.wavelength
 
     def power(self, grid: Grid) -> np.ndarray:
-        """The power pattern, element included."""
-        if isinstance(self.array.element, Individual):
-            return np.asarray(
-                _response.power_pattern(self.array, self.weights, grid, wavelength=self.wavelength)
-            )
-        factor = np.asarray(
-            _response.array_factor(self.array, self.weights, grid, wavelength=self.wavelength)
-        )
-        element = self.array.element.power(grid.unit_vectors(), self.wavelength)
-        return (factor.real**2 + factor.imag**2) * np.asarray(element)
+        """The power pattern, elements included."""
+        return np.asarray(self.response.power(self.weights, grid))
 
+    @functools.cached_property
     def peak_power(self) -> float:
-        """The power at the true peak, or 0 without metrics. One direction is not worth a compilation."""
+        """The power at the true peak, or 0 without metrics."""
         if self.metrics is None:
             return 0.0
-        peak = unit_vectors(np.array([self.metrics.peak_theta]), np.array([self.metrics.peak_phi]))
-        return self.power_towards(peak[0])
-
-    def power_towards(self, vector: np.ndarray) -> float:
-        element, turns = self.array.element, self.array._layout.offsets @ vector / self.wavelength
-        if not isinstance(element, Individual):
-            factor = self.weights @ np.exp(2j * np.pi * turns)
-            return float(abs(factor) ** 2 * element.power(vector[None], self.wavelength)[0])
-        drives = self.weights * (1 if element.includes_position else np.exp(2j * np.pi * turns))
-        return float(
-            np.linalg.norm(drives @ np.asarray(element.fields(vector[None], self.wavelength))[0]) ** 2
-        )
+        return self.power(Directions(self.metrics.peak_theta, self.metrics.peak_phi)).item()
 
     def levels(self, power: np.ndarray) -> tuple[np.ndarray, float]:
         """Power in dB below the peak, and the bottom of a scale for it."""
-        peak = max(float(power.max()), self.peak_power()) or 1.0
-        levels = 10 * np.log10(np.maximum(power.astype(float) / peak, 10 ** (_LOWEST_DB / 10)))
+        levels = power_to_db(power / (max(float(power.max()), self.peak_power) or 1.0))
         return levels, floor_db(levels, self.metrics.peak_sidelobe_db if self.metrics else None)
 
     def summary(self) -> str:

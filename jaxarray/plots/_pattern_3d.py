@@ -12,7 +12,7 @@ import numpy as np
 
 from jaxarray._core.arrays import ArrayLike
 from jaxarray._core.grids import ThetaPhi, tangent_vectors, unit_vectors
-from jaxarray.elements._shared import Individual
+from jaxarray._response import common_element
 from jaxarray.geometry import AntennaArray
 from jaxarray.plots import _levels, _style
 
@@ -29,24 +29,21 @@ _LIGHT = np.array([-0.45, 0.55, 0.7])
 _AXIS_LENGTH = 1.15
 
 
-def _upper_half_suffices(beam: _levels.Beam) -> bool:
+def _upper_half_suffices(sampler: _levels.Sampler) -> bool:
     """Whether the lower half is dark, or the mirror image of a planar array's upper half."""
-    if beam.array.element.half_space:
+    if sampler.array.element.half_space:
         return True
-    if (
-        np.linalg.matrix_rank(beam.array._layout.offsets - beam.array._layout.offsets[0]) < 2
-        or beam.extent[2]
-        or isinstance(beam.array.element, Individual)
-    ):
+    element, offsets = common_element(sampler.array), sampler.array._layout.offsets
+    if element is None or sampler.extent[2] or np.linalg.matrix_rank(offsets - offsets[0]) < 2:
         return False
     above = ThetaPhi(np.arange(5, 90, 10), np.arange(0, 360, 25)).unit_vectors()
-    upper, lower = (beam.array.element.power(above * [[[1, 1, z]]], beam.wavelength) for z in (1, -1))
+    upper, lower = (element.power(above * [[[1, 1, z]]], sampler.wavelength) for z in (1, -1))
     return bool(np.allclose(upper, lower))
 
 
-def _sample(beam: _levels.Beam, last_theta: float) -> tuple[ThetaPhi, np.ndarray, bool]:
+def _sample(sampler: _levels.Sampler, last_theta: float) -> tuple[ThetaPhi, np.ndarray, bool]:
     """The mesh, the highest power about each of its nodes, and whether every lobe was seen."""
-    diameter = 2 * beam.array._layout.radius / beam.wavelength
+    diameter = 2 * sampler.array._layout.radius / sampler.wavelength
     spans = (last_theta, 360)
     (along_theta, theta_resolved), (along_phi, phi_resolved) = (
         _levels.oversampling(diameter, np.radians(span / (nodes - 1)), most)
@@ -57,10 +54,10 @@ def _sample(beam: _levels.Beam, last_theta: float) -> tuple[ThetaPhi, np.ndarray
         np.linspace(0, 360, (_MESH[1] - 1) * along_phi + 1),
     )
     mesh = ThetaPhi(fine.theta[::along_theta], fine.phi[::along_phi])
-    power = _levels.max_pool(beam.power(fine), (along_theta, along_phi)).copy()
-    if beam.metrics is not None and beam.metrics.peak_theta <= last_theta:
-        row = np.abs(mesh.theta - beam.metrics.peak_theta).argmin()
-        power[row, np.abs(mesh.phi - beam.metrics.peak_phi % 360).argmin()] = beam.peak_power()
+    power = _levels.max_pool(sampler.power(fine), (along_theta, along_phi)).copy()
+    if sampler.metrics is not None and sampler.metrics.peak_theta <= last_theta:
+        row = np.abs(mesh.theta - sampler.metrics.peak_theta).argmin()
+        power[row, np.abs(mesh.phi - sampler.metrics.peak_phi % 360).argmin()] = sampler.peak_power
     # Nodes that are one direction must be one point, or the surface has gaps.
     power[:, 0] = power[:, -1] = np.maximum(power[:, 0], power[:, -1])
     poles = mesh.theta % 180 == 0
@@ -129,17 +126,17 @@ def pattern_3d(
     from matplotlib.cm import ScalarMappable
     from matplotlib.colors import Normalize
 
-    beam = _levels.Beam.checked(array, weights, wavelength, metrics)
-    half = _upper_half_suffices(beam)
-    mesh, power, resolved = _sample(beam, 90 if half else 180)
-    levels, floor = beam.levels(power)
+    sampler = _levels.Sampler(array, weights, wavelength, metrics)
+    half = _upper_half_suffices(sampler)
+    mesh, power, resolved = _sample(sampler, 90 if half else 180)
+    levels, floor = sampler.levels(power)
     radii = np.maximum(1 - levels / floor, 0)
     row, column = np.unravel_index(levels.argmax(), levels.shape)
     peak = (metrics.peak_theta, metrics.peak_phi) if metrics else (mesh.theta[row], mesh.phi[column])
     camera = _camera(*peak)
 
     title = "Pattern over the upper hemisphere" if half else "Pattern over the sphere"
-    figure = _style.new_figure(7.6, 5.7 if half else 7.0, title, beam.summary())
+    figure = _style.new_figure(7.6, 5.7 if half else 7.0, title, sampler.summary())
     axes = figure.add_subplot(_style.panels(figure, 1, 1, (0.2, 0.3, 1.25, 0.8))[0])
     scale = ScalarMappable(Normalize(floor, 0), _style.LEVEL_COLOURS)
     _draw_surface(axes, radii[..., None] * mesh.unit_vectors() @ camera, scale.to_rgba(levels))

@@ -6,12 +6,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from jaxarray._core.decibels import amplitude_to_db
-from jaxarray.coupling import Scattering
+from jaxarray._core.decibels import amplitude_to_db, power_to_db
 from jaxarray.plots import _style
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+    from jaxarray.coupling import ActiveMatch, Scattering
+    from jaxarray.geometry import AntennaArray
 
 
 def scattering_figure(sweep: Scattering, frequency: float | None, title: str) -> Figure:
@@ -44,4 +46,23 @@ def scattering_figure(sweep: Scattering, frequency: float | None, title: str) ->
                     hertz / 1e6, amplitude_to_db(magnitude[:, entries].max(axis=1)), color=colour, label=label
                 )
         _style.legend(axes, loc="lower left", bbox_to_anchor=(0, 1.02))
+    return figure
+
+
+def scan_figure(theta: np.ndarray, phi: float, match: ActiveMatch, array: AntennaArray) -> Figure:
+    """The active reflection of the elements for beams at each ``theta``."""
+    driven = ~np.isnan(match.reflection[0])
+    levels = amplitude_to_db(match.reflection[:, driven])
+    central = np.linalg.norm(array.positions[driven] - array.positions.mean(axis=0), axis=-1).argmin()
+    overall = power_to_db(1 - match.efficiency)
+    figure = _style.new_figure(8, 4.8, "Active reflection against scan", f"In the plane φ = {phi:g}°")
+    place = _style.panels(figure, 1, 1, (0.85, 0.65, 0.3, 1.1))[0]
+    axes = _style.new_axes(figure, place, "Scan angle θ (degrees)", "Active reflection (dB)")
+    low, high = levels.min(axis=-1), levels.max(axis=-1)
+    axes.fill_between(theta, low, high, color=_style.BLUE, alpha=0.12, linewidth=0, label="All elements")
+    axes.plot(theta, high, color=_style.RED, label="Worst element")
+    axes.plot(theta, levels[:, central], color=_style.BLUE, label="Central element")
+    axes.plot(theta, overall, color=_style.INK, linestyle="--", label="Total returned power")
+    axes.set(xlim=theta[[0, -1]], ylim=(max(low.min(), high.min() - 30) - 1, max(high.max() + 1, 0)))
+    _style.legend(axes, loc="lower left", bbox_to_anchor=(0, 1.02))
     return figure

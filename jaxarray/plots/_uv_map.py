@@ -84,16 +84,16 @@ def _show(axes: Axes, levels: np.ndarray, u: np.ndarray, v: np.ndarray, floor: f
     )
 
 
-def _close_up(figure: Figure, beam: _levels.Beam, grid: UV, power: np.ndarray, floor: float) -> None:
+def _close_up(figure: Figure, sampler: _levels.Sampler, grid: UV, power: np.ndarray, floor: float) -> None:
     """The samples about the peak, before pooling."""
     row, column = np.unravel_index(power.argmax(), power.shape)
     centre = (grid.u[row], grid.v[column])
-    if beam.metrics is not None:
-        centre = unit_vectors(np.array(beam.metrics.peak_theta), np.array(beam.metrics.peak_phi))
-    reach = _CLOSE_UP_LOBES / beam.extent[:2].min()
+    if sampler.metrics is not None:
+        centre = unit_vectors(np.array(sampler.metrics.peak_theta), np.array(sampler.metrics.peak_phi))
+    reach = _CLOSE_UP_LOBES / sampler.extent[:2].min()
     rows, columns = np.abs(grid.u - centre[0]) < reach, np.abs(grid.v - centre[1]) < reach
     axes = _style.new_axes(figure, _style.panels(figure, 1, 1, (8.2, 0.7, 0.3, 1.1))[0], "u", "v", grid=False)
-    _show(axes, beam.levels(power)[0][np.ix_(rows, columns)], grid.u[rows], grid.v[columns], floor)
+    _show(axes, sampler.levels(power)[0][np.ix_(rows, columns)], grid.u[rows], grid.v[columns], floor)
     axes.locator_params(nbins=4)
     _style.panel_title(axes, "Close-up")
 
@@ -108,21 +108,22 @@ def uv_map(
     """
     from matplotlib.patches import Circle
 
-    beam = _levels.Beam.checked(array, weights, wavelength, metrics)
+    sampler = _levels.Sampler(array, weights, wavelength, metrics)
     step = 2 / (_CELLS - 1)
     (along_u, u_resolved), (along_v, v_resolved) = (
-        _levels.oversampling(side + beam.extent[2], step, _MOST_SAMPLES_PER_CELL) for side in beam.extent[:2]
+        _levels.oversampling(side + sampler.extent[2], step, _MOST_SAMPLES_PER_CELL)
+        for side in sampler.extent[:2]
     )
     grid = UV(*(np.linspace(-1, 1, (_CELLS - 1) * factor + 1) for factor in (along_u, along_v)))
     # A rim of invisible space is kept, so that the clipped edge is smooth.
     near = np.hypot(grid.u[:, None], grid.v[None, :]) <= 1 + step
-    power = beam.power(grid) * near
-    levels, floor = beam.levels(_levels.max_pool(power, (along_u, along_v)))
+    power = sampler.power(grid) * near
+    levels, floor = sampler.levels(_levels.max_pool(power, (along_u, along_v)))
     resolved = u_resolved and v_resolved
-    narrow = resolved and beam.extent[:2].min() > _CLOSE_UP_APERTURE
+    narrow = resolved and sampler.extent[:2].min() > _CLOSE_UP_APERTURE
 
     figure = _style.new_figure(
-        11.6 if narrow else 7.6, 7.3, "Pattern over the upper hemisphere", beam.summary()
+        11.6 if narrow else 7.6, 7.3, "Pattern over the upper hemisphere", sampler.summary()
     )
     place = _style.panels(figure, 1, 1, (0.85, 0.7, 5.25 if narrow else 1.25, 1.1))[0]
     axes = _style.new_axes(figure, place, "u = sin θ cos φ", "v = sin θ sin φ", grid=False)
@@ -137,7 +138,7 @@ def uv_map(
     axes.set(xlim=(-1.03, 1.03), ylim=(-1.03, 1.03), xticks=ticks, yticks=ticks)
     _style.colour_bar(axes, image, _style.LEVEL_LABEL)
     if narrow:
-        _close_up(figure, beam, grid, power, floor)
+        _close_up(figure, sampler, grid, power, floor)
     if not resolved:
         _style.footnote(figure, _levels.UNRESOLVED)
     return figure

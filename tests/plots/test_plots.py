@@ -4,7 +4,7 @@ import matplotlib
 import numpy as np
 import pytest
 
-from jaxarray import analysis, geometry, plots, steer
+from jaxarray import analysis, elements, geometry, plots, steer
 from jaxarray.errors import InputError
 from jaxarray.plots import _levels, _pattern_3d
 
@@ -73,9 +73,29 @@ def test_uv_map_shows_the_closed_form_the_right_way_round():
     assert marks["peak sidelobe, −11.3 dB"] == pytest.approx([-1, 0])
 
 
+def test_uv_map_of_turned_elements_is_their_vector_sum():
+    axes_of_dipoles = np.array([[1, 0, 0], [0, 1, 0], [0, 0, 1]])
+    turns = [np.roll(np.eye(3), shift, axis=0) for shift in range(3)]
+    positions, weights = np.array([[0, 0, 0], [0.6, 0, 0.2], [0.1, 0.7, 0.5]]), np.array([1, 1j, -0.5])
+    array = geometry.from_positions(positions, element=elements.oriented(elements.short_dipole("x"), turns))
+    metrics = analysis.analyze(array, weights, difference=False)
+    levels = plots.uv_map(array, weights, metrics=metrics).axes[0].images[0].get_array()
+
+    def power(vectors):
+        moment = (np.exp(2j * np.pi * vectors @ positions.T) * weights) @ axes_of_dipoles
+        return np.sum(np.abs(np.cross(moment, vectors)) ** 2, axis=-1)
+
+    u, v = np.meshgrid(*(np.linspace(-1, 1, n) for n in levels.shape))
+    shown = np.hypot(u, v) < 1
+    vectors = np.c_[u[shown], v[shown], np.sqrt(1 - np.hypot(u, v)[shown] ** 2)]
+    theta, phi = np.radians([metrics.peak_theta, metrics.peak_phi])
+    peak = power(np.array([np.sin(theta) * np.cos(phi), np.sin(theta) * np.sin(phi), np.cos(theta)]))
+    np.testing.assert_allclose(10 ** (levels[shown] / 10), power(vectors) / peak, atol=2e-4)
+
+
 def test_mesh_keeps_lobes_that_are_narrower_than_its_cells():
     # Two elements 50 wavelengths apart have a fringe of full height every 1.15 degrees near broadside.
-    beam = _levels.Beam.checked(geometry.linear(2, spacing=50), [1, 1], 1, None)
+    beam = _levels.Sampler(geometry.linear(2, spacing=50), [1, 1], 1)
     mesh, power, resolved = _pattern_3d._sample(beam, 180)
     crests = np.degrees(np.arcsin(np.arange(20) / 50))
     assert resolved
@@ -123,7 +143,7 @@ def test_saving_keeps_text_as_text_and_settings_as_they_were(tmp_path, positions
 def test_bad_arguments(tmp_path):
     figure = plots.layout(ARRAY)
     for call, message in [
-        (lambda: plots.uv_map(ARRAY, np.ones((2, 16))), "one set at a time"),
+        (lambda: plots.uv_map(ARRAY, np.ones((2, 16))), "must be one set"),
         (lambda: plots.pattern_3d(ARRAY, np.zeros(16)), "all zero"),
         (lambda: plots.cuts(ARRAY), "beam_cuts"),
         (lambda: plots.save(figure, tmp_path / "layout.pgn"), "ending"),

@@ -6,6 +6,7 @@ import xarray
 
 from jaxarray._studies import kinds, run_study
 from jaxarray.errors import JaxarrayWarning
+from tests.compilations import compilations
 
 CONFIGS = Path(__file__).parents[2] / "configs"
 LINE = {"study": "pattern", "array": {"kind": "linear", "count": 10}, "output": {"plots": False}}
@@ -58,3 +59,15 @@ def test_warnings_reach_the_caller_and_the_record(tmp_path):
     with pytest.warns(JaxarrayWarning, match="coincide"):
         results = run_study(LINE, overrides={"array": {"file": tmp_path / "a.csv", "unit": "wavelengths"}})
     assert "coincide" in results.record["warnings"][0]
+
+
+@pytest.mark.parametrize("name", ["pattern", "pattern_cylinder", "station"])
+def test_a_pattern_study_compiles_nothing(name, tmp_path):
+    config = CONFIGS / f"{name}.toml"
+    if name == "station":
+        positions = np.random.default_rng(0).uniform(-1, 1, (300, 3)) * [20, 20, 0.1]
+        array = {"positions": positions.tolist()}
+        config = {"study": "pattern", "frequency": "100 MHz", "array": array, "beam": {"theta": 30}}
+    with compilations() as events:
+        run_study(config, tmp_path, overrides={"output.dpi": 20})
+    assert not events

@@ -4,7 +4,6 @@ from scipy.signal import windows
 
 from jaxarray import geometry, tapers
 from jaxarray._studies import kinds, loading
-from jaxarray._studies.kinds.taper import _limit
 from jaxarray.errors import InputError
 
 LINE = {"kind": "linear", "count": 16}
@@ -89,12 +88,6 @@ def test_a_steered_difference_beam_is_told_from_its_grating_lobe():
     assert (null["null_theta"], null["null_phi"]) == pytest.approx((40, 0), abs=1e-4)
 
 
-def test_the_null_of_a_squinted_sum_beam_is_no_difference_null():
-    config = configure("uniform", frequency="4 GHz", beam={"theta": 30, "phase_frequency": "5 GHz"})
-    array = config.build_array()
-    assert config.beam.direction(array, config.beam.weights(array, config.scale), config.scale) is None
-
-
 def test_the_continuous_figures_are_those_of_the_sampled_source():
     outcome = kinds.module("taper").run(configure({"kind": "taylor", **LEVEL}))
     figures = outcome.details["taper"]["continuous"]["x"]
@@ -105,8 +98,13 @@ def test_the_continuous_figures_are_those_of_the_sampled_source():
     assert {"goal", "weights", "roots"} <= set(outcome.figures)
 
 
-@pytest.mark.parametrize(("shape", "null"), [(np.sinc, 1), (lambda u: np.sinc(u / 2) ** 2 * u, 2)])
-def test_the_limit_starts_at_the_first_nulls(shape, null):
-    u = np.linspace(-5, 5, 1001)
-    free = u[np.isnan(_limit(u, 20 * np.log10(np.abs(shape(u)) + 1e-15), 0, -20.0))]
-    assert (free[0], free[-1]) == pytest.approx((-null, null), abs=0.011)
+@pytest.mark.parametrize("array", [LINE, SQUARE], ids=["line", "square"])
+def test_the_limit_starts_at_the_first_nulls(array):
+    figure = kinds.module("taper").run(configure({"kind": "chebyshev", **LEVEL}, array)).figures["goal"]()
+    angle, limit = figure.axes[0].lines[1].get_data()
+    # The largest root of the Chebyshev polynomial gives the first null.
+    root = np.cos(np.pi / 30) / np.cosh(np.arccosh(10 ** (25 / 20)) / 15)
+    null = np.degrees(np.arcsin(2 * np.arccos(root) / np.pi))
+    free = angle[np.isnan(limit)]
+    assert (free[0], free[-1]) == pytest.approx((-null, null), abs=2 * np.diff(angle).max())
+    assert np.nanmax(limit) == -25

@@ -15,7 +15,7 @@ from jaxarray._studies.inspection.result import Inspection, frequencies, span
 from jaxarray._studies.units import format_frequency
 from jaxarray.errors import InputError, JaxarrayWarning
 from jaxarray.io._shared import far_field_format, parse_excitations
-from jaxarray.plots._scattering import scattering_figure
+from jaxarray.plots._shared import scattering_figure
 
 _TOUCHSTONE = re.compile(
     r"\A(?:[ \t]*+(?:![^\n]*+)?\n)*+[ \t]*"

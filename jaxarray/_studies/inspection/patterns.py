@@ -8,13 +8,14 @@ import numpy as np
 
 from jaxarray import analysis, geometry, io
 from jaxarray._core.constants import ISOTROPIC_VOLTS_SQUARED
+from jaxarray._core.decibels import power_to_db
 from jaxarray._core.grids import UV, ThetaPhi
 from jaxarray._studies.inspection.result import Inspection, frequencies, printable, span
 from jaxarray.elements import Tabulated, tabulated
 from jaxarray.elements._shared import SPHERE, TWO_CUTS, UPPER_HALF
 from jaxarray.errors import InputError, JaxarrayWarning
 from jaxarray.io._shared import FarField, TwoCuts, choose_far_field, read_far_fields
-from jaxarray.plots import _element as draw
+from jaxarray.plots._shared import curves_figure, samples_figure, uv_figure
 
 Rows = list[tuple[str, str]]
 
@@ -24,7 +25,7 @@ def _axis(name: str, values: np.ndarray, unit: str = "°") -> tuple[str, str]:
 
 
 def _dbi(ratio: float) -> str:
-    return f"{10 * math.log10(ratio):z.2f} dBi"
+    return f"{power_to_db(ratio):z.2f} dBi"
 
 
 def _stated_levels(pattern: FarField, peak: float) -> Rows:
@@ -102,7 +103,7 @@ def element(file: Path, frequency: float | None, index: int | None) -> Inspectio
     ratios = [f"{name.lower()} {text}" for name, text in levels if text.endswith("dBi")]
     planes = ["horizontal at φ = 0°, vertical at φ = 90°"] * (made.coverage == TWO_CUTS)
     heading = printable(file.name), "  ·  ".join([pattern.format, *shown, *ratios[:1], *planes])
-    return Inspection(rows, lambda: draw.samples_figure(pattern.theta, pattern.phi, power, *heading))
+    return Inspection(rows, lambda: samples_figure(pattern.theta, pattern.phi, power, *heading))
 
 
 def stored(file: Path, frequency: float | None, index: int | None) -> Inspection:
@@ -143,7 +144,7 @@ def stored(file: Path, frequency: float | None, index: int | None) -> Inspection
     )
     if not isinstance(grid, ThetaPhi | UV):
         listed = {"In the file's order": (np.arange(power.size), power.ravel())}
-        return Inspection(rows, lambda: draw.curves_figure(listed, "Direction", *heading))
-    figure = draw.uv_figure if isinstance(grid, UV) else draw.samples_figure
+        return Inspection(rows, lambda: curves_figure(listed, "Direction", *heading))
+    figure = uv_figure if isinstance(grid, UV) else samples_figure
     ascending = power[np.ix_(np.argsort(x), np.argsort(y))]
     return Inspection(rows, lambda: figure(np.sort(x), np.sort(y), ascending, *heading))

@@ -8,9 +8,10 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from jaxarray import coupling, io, plots
-from jaxarray._core.decibels import amplitude_to_db
+from jaxarray._core.decibels import amplitude_to_db, power_to_db
 from jaxarray._core.grids import Directions
-from jaxarray._response.fields import pattern
+from jaxarray._core.report import Row
+from jaxarray._response import Response, is_embedded
 from jaxarray._studies.config import ArrayConfig
 from jaxarray._studies.outcome import Outcome, Table
 from jaxarray._studies.schema import ConfigPath, KeyFault, Many, Phi, Positive, Section, Theta, located
@@ -18,10 +19,9 @@ from jaxarray._studies.sections.taper.kinds import TaperSection, Uniform
 from jaxarray._studies.standard import standard_outcome
 from jaxarray._studies.units import Length, Scale
 from jaxarray.coupling import ActiveMatch, Scattering
-from jaxarray.elements._shared import Embedded
 from jaxarray.errors import InputError, JaxarrayWarning
 from jaxarray.geometry import AntennaArray, steer
-from jaxarray.plots import _style
+from jaxarray.plots._shared import scan_figure
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -88,7 +88,7 @@ class Config(ArrayConfig):
 def _scan_table(theta: list[float], phi: float, match: ActiveMatch) -> Table:
     worst = np.nanargmax(np.abs(match.reflection), axis=-1)
     rows = [
-        (angle, int(port), float(amplitude_to_db(abs(gamma[port]))), float(vswr[port]), float(share))
+        (angle, int(port), amplitude_to_db(gamma[port]), float(vswr[port]), float(share))
         for angle, port, gamma, vswr, share in zip(
             theta, worst, match.reflection, match.vswr, match.efficiency, strict=True
         )
@@ -97,31 +97,13 @@ def _scan_table(theta: list[float], phi: float, match: ActiveMatch) -> Table:
     return Table(f"Active reflection against scan at φ = {phi:g}°", columns, rows)
 
 
-def _scan_figure(theta: np.ndarray, phi: float, match: ActiveMatch, array: AntennaArray) -> "Figure":
-    driven = ~np.isnan(match.reflection[0])
-    levels = amplitude_to_db(np.abs(match.reflection[:, driven]))
-    central = np.linalg.norm(array.positions[driven] - array.positions.mean(axis=0), axis=-1).argmin()
-    overall = amplitude_to_db(np.sqrt(np.maximum(1 - match.efficiency, 0)))
-    figure = _style.new_figure(8, 4.8, "Active reflection against scan", f"In the plane φ = {phi:g}°")
-    place = _style.panels(figure, 1, 1, (0.85, 0.65, 0.3, 1.1))[0]
-    axes = _style.new_axes(figure, place, "Scan angle θ (degrees)", "Active reflection (dB)")
-    low, high = levels.min(axis=-1), levels.max(axis=-1)
-    axes.fill_between(theta, low, high, color=_style.BLUE, alpha=0.12, linewidth=0, label="All elements")
-    axes.plot(theta, high, color=_style.RED, label="Worst element")
-    axes.plot(theta, levels[:, central], color=_style.BLUE, label="Central element")
-    axes.plot(theta, overall, color=_style.INK, linestyle="--", label="Total returned power")
-    axes.set(xlim=theta[[0, -1]], ylim=(max(low.min(), high.min() - 30) - 1, max(high.max() + 1, 0)))
-    _style.legend(axes, loc="lower left", bbox_to_anchor=(0, 1.02))
-    return figure
-
-
 def _pattern_figure(config: Config, array: AntennaArray, sets: dict[str, np.ndarray]) -> "Figure":
     wavelength, phi = config.scale.wavelength, config.beam.phi
     theta = np.linspace(-90, 90, 1801) * (2 if abs(config.beam.theta or 0) > 90 else 1)
     levels = {}
     for label, weights in sets.items():
-        power = np.asarray(pattern(array, weights, Directions(theta, phi), wavelength=wavelength).power)
-        levels[label] = amplitude_to_db(np.sqrt(power / (power.max() or 1)))
+        power = Response(array, wavelength).power(weights, Directions(theta, phi))
+        levels[label] = power_to_db(power / (power.max() or 1))
     return plots.against_goal(theta, levels, title=f"Ideal and coupled pattern at φ = {phi:g}°")
 
 
@@ -148,7 +130,7 @@ def run(config: Config) -> Outcome:
         taper = np.asarray(config.taper.weights(array))
     incident = taper * config.beam.weights(array, scale)
     # Embedded patterns hold the coupling already, and leave no ideal pattern to compare with.
-    embedded = isinstance(array.element, Embedded)
+    embedded = is_embedded(array)
     with located("coupling"):
         ports = config.coupling.build(array, scale)
         currents = incident
@@ -156,7 +138,7 @@ def run(config: Config) -> Outcome:
             currents = coupling.coupled_excitations(array, incident, ports, wavelength=scale.wavelength)
         match = coupling.active_match(incident, ports)
     phi = config.beam.phi if config.scan.phi is None else config.scan.phi
-    setting = Scale(config.beam.phase_frequency or scale.frequency).wavelength
+    setting = config.beam.phase_wavelength(scale)
 
     def scanned(theta: np.ndarray | list[float]) -> ActiveMatch:
         return coupling.active_match(taper * np.asarray(steer(array, theta, phi, wavelength=setting)), ports)
@@ -164,8 +146,8 @@ def run(config: Config) -> Outcome:
     outcome = standard_outcome(config, array, currents)
     efficiency, gain, gain_rows = float(match.efficiency), None, []
     if efficiency > 0:
-        gain = outcome.metrics["directivity_dbi"] + 10 * np.log10(efficiency)
-        gain_rows = [("Realized gain if lossless", f"{gain:.2f} dBi")]
+        gain = outcome.metrics["directivity_dbi"] + power_to_db(efficiency)
+        gain_rows = [Row("Realized gain if lossless", gain, "dBi", ".2f")]
     else:
         message = "the ports return at least the power that they are sent; check that the data are passive"
         warnings.warn(message, JaxarrayWarning, stacklevel=2)
@@ -181,7 +163,7 @@ def run(config: Config) -> Outcome:
         summary=[*outcome.summary, *match.rows(), *gain_rows],
         tables={"scan": _scan_table(config.scan.theta, phi, scanned(config.scan.theta))},
         figures={
-            "active_reflection": lambda: _scan_figure(sweep, phi, scanned(sweep), array),
+            "active_reflection": lambda: scan_figure(sweep, phi, scanned(sweep), array),
             **outcome.figures,
         },
     )

@@ -12,10 +12,10 @@ from jaxarray._core.decibels import amplitude_to_db, power_to_db
 from jaxarray._core.grids import Directions
 from jaxarray._studies.config import ArrayConfig
 from jaxarray._studies.outcome import Outcome, Table
+from jaxarray._studies.pattern_file import plan_pattern
 from jaxarray._studies.schema import KeyFault, Many, Section, located
 from jaxarray._studies.sections.element.kinds import Isotropic
 from jaxarray._studies.sections.taper.kinds import TaperSection, Uniform
-from jaxarray._studies.standard import _pattern
 from jaxarray._studies.units import HALF_WAVE, Length
 from jaxarray.geometry import AntennaArray
 from jaxarray.synthesis import EquivalentCone
@@ -152,7 +152,7 @@ def run(config: Config) -> Outcome:
         array=array,
         weights=design.weights,
         pattern=functools.cache(
-            lambda: _pattern(
+            lambda: plan_pattern(
                 config, array, design.weights, (peak.peak_theta, peak.peak_phi), peak.directivity_dbi
             )
         ),

@@ -70,9 +70,9 @@ def _checks_table(config: Config, solution: Solution) -> Table:
 def _comparison(config: Config, array: AntennaArray, taper: np.ndarray, after: Mapping[str, Any]) -> Table:
     scale = config.scale
     weights = taper * config.beam.weights(array, scale)
-    near = config.analysis.near or config.beam.direction(array, weights, scale)
+    stated = config.stated_beam(array)
     before = analysis.analyze(
-        array, weights, wavelength=scale.wavelength, half_space=config.analysis.half_space, near=near
+        array, weights, wavelength=scale.wavelength, half_space=config.analysis.half_space, **stated
     ).as_dict()
     rows = [
         (label, *(row[key] for key in _COMPARED)) for label, row in (("before", before), ("after", after))

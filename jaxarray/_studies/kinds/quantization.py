@@ -133,7 +133,7 @@ def run(config: Config) -> Outcome:
     array, parts, wavelength = config.build_array(), config.hardware, config.scale.wavelength
     with located("taper"):
         ideal = config.taper.weights(array) * config.beam.weights(array, config.scale)
-    near = config.analysis.near or config.beam.direction(array, ideal, config.scale)
+    near = config.stated_beam(array)["near"]
     view: dict[str, Any] = {"wavelength": wavelength, "half_space": config.analysis.half_space, "near": near}
     with located("hardware"):
         sets = _weight_sets(config, array, ideal, view)

@@ -110,7 +110,8 @@ def run(config: Config) -> Outcome:
         }
     else:
         roots = synthesis.weights_to_roots(beam.weights)
-    outcome = shaped_outcome(line_outcome(config, line, beam.weights, roots=roots), line.wavelength)
+    outcome = line_outcome(config, line, beam.weights, roots=roots, stated={"shaped": contour})
+    outcome = shaped_outcome(outcome, line.wavelength)
     rows = [(label, *(getattr(each, key) for key in _FIGURES)) for label, each in beams.items()]
     return dataclasses.replace(
         outcome,

@@ -2,14 +2,17 @@
 
 import dataclasses
 import functools
-import math
 import warnings
 from typing import TYPE_CHECKING
 
 import numpy as np
 from pydantic import Field
 
-from jaxarray import analysis, geometry, plots, synthesis
+from jaxarray import elements, plots, synthesis
+from jaxarray._beam import ArrayPattern, Beam, find_beam
+from jaxarray._core.grids import unit_vectors
+from jaxarray._core.sphere import across, on_circle
+from jaxarray._response import shares_pattern
 from jaxarray._studies.config import ArrayConfig
 from jaxarray._studies.line import Line, line_outcome, uniform_line
 from jaxarray._studies.outcome import Outcome
@@ -35,33 +38,29 @@ class Config(ArrayConfig):
     taper: TaperSection = Field(description="The taper to design.")
 
 
-def _limit(angle: np.ndarray, cut_db: np.ndarray, centre: float, level_db: float | None) -> np.ndarray | None:
-    """The design level, outside the beam or twin beams about ``centre``."""
-    if level_db is None:
+def _design_beam(config: Config, array: AntennaArray, weights: np.ndarray, in_front: bool) -> Beam:
+    """The beam that the design level is about: the array factor's, where the pattern has that factor."""
+    bare = array.with_element(elements.isotropic()) if shares_pattern(array) else array
+    pattern = ArrayPattern(bare, weights, config.scale.wavelength, in_front)
+    return find_beam(pattern, **config.stated_beam(array))
+
+
+def _limit(beam: Beam, vectors: np.ndarray, level_db: float | None) -> np.ndarray | None:
+    """The design level in the directions that lie outside the main lobe."""
+    if level_db is None or (inside := beam.contains(vectors)).all():
         return None
-    limit = np.full(len(angle), level_db)
-    middle = int(np.argmin(np.abs(angle - centre)))
-    for side in (np.arange(middle, len(angle)), np.arange(middle, -1, -1)):
-        levels = cut_db[side]
-        past_peak = np.maximum.accumulate(levels) - levels > 3
-        nulls = np.flatnonzero(past_peak[:-1] & (np.diff(levels) > 0))
-        limit[side[: nulls[0] if nulls.size else None]] = np.nan
-    return limit if np.isfinite(limit).any() else None
+    return np.where(inside, np.nan, level_db)
 
 
 def _on_line(config: Config, line: Line, weights: np.ndarray) -> Outcome:
     outcome = line_outcome(config, line, weights)
     first, second = config.beam.weights(line.array, config.scale)[:2]
-    u = math.sin(math.radians(config.beam.theta or 0)) * math.cos(math.radians(config.beam.phi))
-    if config.beam.phase_frequency and config.scale.frequency:
-        u *= config.beam.phase_frequency / config.scale.frequency
-    centre = math.degrees(math.asin(np.clip(u, -1, 1)))
 
     def goal() -> "Figure":
-        cut = line.cut_db(weights)
-        upper = _limit(line.theta, cut, centre, config.taper.level_db)
+        beam = _design_beam(config, line.array.with_element(elements.isotropic()), weights, False)
+        upper = _limit(beam, unit_vectors(line.theta, np.zeros(1)), config.taper.level_db)
         title = "Array factor" if upper is None else "Array factor against the design level"
-        return plots.against_goal(line.theta, cut, upper=upper, title=title)
+        return plots.against_goal(line.theta, line.cut_db(weights), upper=upper, title=title)
 
     def roots() -> "Figure":
         if isinstance(config.taper, Binomial):
@@ -81,25 +80,24 @@ def _on_any_layout(config: Config, array: AntennaArray, weights: np.ndarray) -> 
     outcome = standard_outcome(config, array, weights)
 
     @functools.cache
-    def cuts() -> tuple[analysis.Cut, analysis.Cut]:
-        near = config.analysis.near or config.beam.direction(array, weights, config.scale)
-        return analysis.beam_cuts(
-            geometry.from_positions(array.positions),
-            weights,
-            wavelength=config.scale.wavelength,
-            half_space=outcome.metrics["peak_theta"] <= 90,
-            near=near,
-        )
+    def found() -> Beam:
+        in_front = not np.ptp(array.positions[:, 2]) and (outcome.metrics["peak_theta"] or 0) <= 90
+        return _design_beam(config, array, weights, in_front)
 
     def goal(index: int) -> "Figure":
-        cut = cuts()[index]
-        plane = {"theta": "θ", "phi": "φ"}.get(cut.plane, cut.plane)
+        beam = found()
+        planes, headings = ("θ", "φ"), beam.headings
+        if beam.null is not None:
+            outward = -across(beam.vector, beam.null)
+            planes, headings = ("difference", "cross"), (outward, np.cross(beam.vector, outward))
+        cut = beam.cut(planes[index], headings[index])
+        vectors = on_circle(beam.vector, headings[index], np.radians(cut.angle))
         return plots.against_goal(
             cut.angle,
             cut.level_db,
-            upper=_limit(cut.angle, cut.level_db, 0, config.taper.level_db),
-            title=f"Array factor in the {plane} plane",
-            xlabel=f"Angle from the {'null' if cut.plane == 'difference' else 'peak'} (degrees)",
+            upper=_limit(beam, vectors, config.taper.level_db),
+            title=f"{'Array factor' if shares_pattern(array) else 'Pattern'} in the {cut.plane} plane",
+            xlabel="Angle from the peak (degrees)",
         )
 
     figures = {"goal": lambda: goal(0), "goal_2": lambda: goal(1), "weights": lambda: plots.weights(weights)}
@@ -122,7 +120,7 @@ def run(config: Config) -> Outcome:
     with located("taper"):
         weights = config.taper.weights(array) * config.beam.weights(array, config.scale)
         with warnings.catch_warnings():
-            # The weights have already given any doubt about n̄ that matters for this array.
+            # The weights have already given any warning about n̄ that matters for this array.
             warnings.simplefilter("ignore", JaxarrayWarning)
             sources = config.taper.sources(array)
     try:

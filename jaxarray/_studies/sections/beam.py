@@ -5,21 +5,31 @@ from typing import Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from jaxarray._core import search
+from jaxarray._core.grids import angles_of, unit_vectors
 from jaxarray._studies.schema import KeyFault, Phi, Section, Theta
 from jaxarray._studies.units import Frequency, Scale
 from jaxarray.errors import InputError
 from jaxarray.geometry import AntennaArray, active_sector, select, steer
 
+_SLIGHT = 1e-9
+# Phases that miss by more than this, in radians rms, form no beam.
+_MOST_MISFIT = 1.0
 
-def _is_difference(array: AntennaArray, taper: np.ndarray) -> bool:
-    """Whether the weights cancel as two halves in antiphase do."""
-    positions = np.asarray(array.positions)
-    offsets = positions - np.average(positions, axis=0, weights=np.abs(taper))
-    moment = taper @ offsets
-    along = offsets @ (moment * moment[np.argmax(np.abs(moment))].conj()).real
-    # The ratio is 1 for halves in antiphase, and 2/π on the first null of a squinted uniform beam.
-    steep = abs(taper @ along) > 0.9 * np.abs(taper * along).sum()
-    return bool(steep and abs(taper.sum()) < 0.1 * np.abs(taper).sum())
+
+def _squinted(offsets: np.ndarray, aim: np.ndarray, ratio: float) -> np.ndarray:
+    """The direction whose phases across the array come nearest to ``ratio`` times those of ``aim``."""
+    spreads, axes = np.linalg.eigh(offsets.T @ offsets)
+    spreads, along = spreads / spreads[-1], axes.T @ aim
+    # A plane or a line leaves directions that fit equally well. A slight pull picks the nearest to the aim,
+    # or the one in front if the aim is at endfire.
+    along[0] = along[0] if abs(along[0]) > _SLIGHT else np.copysign(_SLIGHT, axes[2, 0])
+    goal = (ratio * spreads + _SLIGHT) * along
+
+    def fit(log_multiplier: np.ndarray) -> np.ndarray:
+        return goal / (spreads - spreads[0] + np.exp(log_multiplier))
+
+    return axes @ fit(search.roots(lambda multiplier: np.log(np.linalg.norm(fit(multiplier))), -80, 80))
 
 
 class Beam(Section):
@@ -56,20 +66,27 @@ class Beam(Section):
             )
         return select(array, facing)
 
-    def direction(self, array: AntennaArray, weights: np.ndarray, scale: Scale) -> tuple[float, float] | None:
-        """θ and φ, if ``weights`` have a beam, or a difference beam's null, there.
-
-        Squint or a taper's own phases may have moved it.
-        """
-        if self.theta is None or not weights.any():
+    def direction(self, array: AntennaArray, scale: Scale) -> tuple[float, float] | None:
+        """θ and φ of the beam that the steering weights make, unless it has squinted out of sight."""
+        if self.theta is None:
             return None
-        taper = weights * np.asarray(steer(array, self.theta, self.phi, wavelength=scale.wavelength)).conj()
-        found = abs(taper.sum()) > np.abs(taper).sum() / 2 or _is_difference(array, taper)
-        return (self.theta, self.phi) if found else None
+        ratio = scale.wavelength / self.phase_wavelength(scale)
+        offsets = (array.positions - np.mean(array.positions, axis=0)) / scale.wavelength
+        if ratio == 1 or not offsets.any():
+            return self.theta, self.phi
+        aim = unit_vectors(np.float64(self.theta), np.float64(self.phi))
+        found = _squinted(offsets, aim, ratio)
+        if 2 * np.pi * np.std(offsets @ (found - ratio * aim)) > _MOST_MISFIT:
+            return None
+        theta, phi = (round(float(angle), 6) for angle in angles_of(found))
+        return theta, phi
+
+    def phase_wavelength(self, scale: Scale) -> float:
+        """The wavelength that the phases are set for."""
+        return Scale(self.phase_frequency or scale.frequency).wavelength
 
     def weights(self, array: AntennaArray, scale: Scale) -> np.ndarray:
         """The steering weights."""
         if self.theta is None:
             return np.ones(array.size)
-        wavelength = Scale(self.phase_frequency or scale.frequency).wavelength
-        return np.asarray(steer(array, self.theta, self.phi, wavelength=wavelength))
+        return np.asarray(steer(array, self.theta, self.phi, wavelength=self.phase_wavelength(scale)))

@@ -33,12 +33,12 @@ def is_range(value: Any) -> bool:
 def _quantity(value: Any) -> tuple[float, str] | None:
     if isinstance(value, numbers.Real) and not isinstance(value, bool):
         return (value, "") if abs(value) < 1e300 else None  # type: ignore[return-value, operator]
-    match = units._QUANTITY.fullmatch(value.strip()) if isinstance(value, str) else None
+    match = units.QUANTITY.fullmatch(value.strip()) if isinstance(value, str) else None
     return (float(match[1]), match[2]) if match and math.isfinite(float(match[1])) else None
 
 
 def _ratio(unit: str, target: str) -> float | None:
-    unit, target = (units._ALIASES.get(name.casefold(), name.casefold()) for name in (unit, target))
+    unit, target = (units.ALIASES.get(name.casefold(), name.casefold()) for name in (unit, target))
     if unit == target:
         return 1
     return next(

@@ -45,6 +45,11 @@ class Taper(Section):
         level = getattr(self, "sidelobe_db", None)
         return None if level is None else -abs(level)
 
+    @property
+    def is_difference(self) -> bool | None:
+        """Whether the taper makes twin lobes about a null, or None if its kind does not say."""
+        return False
+
     def levels(self) -> dict[str, float]:
         """The design levels that an optimiser can vary, above zero, by key."""
         return {} if self.level_db is None else {"sidelobe_db": -self.level_db}

@@ -44,6 +44,10 @@ class Separable(ProductTaper):
     def level_db(self) -> float | None:
         return max((taper.level_db for taper in (self.x, self.y) if taper.level_db is not None), default=None)
 
+    @property
+    def is_difference(self) -> bool:
+        return bool(self.x.is_difference or self.y.is_difference)
+
     def levels(self) -> dict[str, float]:
         axes = (("x", self.x), ("y", self.y))
         return {f"{axis}.{key}": level for axis, taper in axes for key, level in taper.levels().items()}
@@ -70,6 +74,10 @@ class WeightsFile(Taper):
     sheet: Column | None = Field(
         default=None, description="The sheet of an xlsx workbook, by name or number from 1."
     )
+
+    @property
+    def is_difference(self) -> None:
+        return None
 
     def weights(self, array: AntennaArray) -> np.ndarray:
         weights = np.asarray(io.read_weights(self.file, columns=self.columns, sheet=self.sheet))

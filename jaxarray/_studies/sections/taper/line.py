@@ -112,6 +112,10 @@ class DifferenceTaper(LineTaper):
         default=None, description="The axis of the twin peaks; by default x, unless the line runs along y."
     )
 
+    @property
+    def is_difference(self) -> bool:
+        return True
+
     def across(self) -> LineTaper:
         """The even taper of the other axis."""
         return Uniform()

@@ -62,6 +62,10 @@ class BaylissCircular(CircularTaper):
         default="solved", description="Bayliss's model solved at the level, or his polynomial fits."
     )
 
+    @property
+    def is_difference(self) -> bool:
+        return True
+
     def weights(self, array: AntennaArray) -> np.ndarray:
         weights = tapers.bayliss_circular(
             array,
