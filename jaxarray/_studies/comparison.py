@@ -3,7 +3,7 @@
 import dataclasses
 import functools
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -31,12 +31,13 @@ def compared_outcome(
     nulls: Sequence[tuple[float, float]] = (),
     widths: Sequence[float] = (),
     depth_db: float = 0,
+    **known: Any,
 ) -> Outcome:
     """The standard outcome of the first of ``sets``, with plots of them all.
 
     There is a cut in each plane that holds one of ``nulls``, or else in that of the beam. If all lie at the
     beam's θ, as round a ring, one cut runs along φ. Nulls with ``widths`` show the limit that ``depth_db``
-    sets in ``synthesis.steer_nulls``.
+    sets in ``synthesis.steer_nulls``. ``known`` is what the study knows of its beam.
     """
     beam = config.beam.theta or 0, config.beam.phi
     response = _response.Response(array, config.scale.wavelength)
@@ -82,7 +83,7 @@ def compared_outcome(
     planes = list(dict.fromkeys(phi % 180 for _, phi in nulls))[:_MOST_CUTS] or [config.beam.phi]
     cuts = [along_phi] if is_round else [functools.partial(along_theta, phi) for phi in planes]
     figures = {f"goal_{index + 1}" if index else "goal": draw for index, draw in enumerate(cuts)}
-    outcome = standard_outcome(config, array, next(iter(sets.values())))
+    outcome = standard_outcome(config, array, next(iter(sets.values())), **known)
     outcome = dataclasses.replace(
         outcome, figures={**figures, "weights": lambda: plots.weights(sets), **outcome.figures}
     )

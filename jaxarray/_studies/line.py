@@ -9,7 +9,7 @@ import numpy as np
 
 from jaxarray import plots
 from jaxarray._core.arrays import ArrayLike
-from jaxarray._core.decibels import amplitude_to_db
+from jaxarray._core.decibels import amplitude_to_db, power_to_db
 from jaxarray._core.grids import Directions
 from jaxarray._response import Response
 from jaxarray._studies.config import ArrayConfig
@@ -37,6 +37,12 @@ class Line:
         """The array factor at ``theta`` and φ = 0, in dB below its peak there."""
         field = Response(self.array, self.wavelength).factor(np.asarray(weights), Directions(self.theta, 0))
         return amplitude_to_db(field / np.abs(field).max())
+
+    def pattern_db(self, weights: np.ndarray, theta: ArrayLike) -> np.ndarray:
+        """The pattern at these θ and φ = 0, elements included, in dB below its peak in that plane."""
+        cut = Directions(np.append(theta, self.theta), 0)
+        powers = Response(self.array, self.wavelength, tol=1e-15).power(weights, cut)
+        return power_to_db(powers[: np.size(theta)] / np.nanmax(powers))
 
 
 def uniform_line(config: ArrayConfig) -> Line:

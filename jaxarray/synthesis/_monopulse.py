@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from jaxarray._core import checks
-from jaxarray._core.arrays import ArrayLike, is_traced
-from jaxarray._core.report import Report
+from jaxarray._core.arrays import ArrayLike
+from jaxarray._core.report import Report, Row
+from jaxarray._response import check_array
 from jaxarray.errors import InputError
 from jaxarray.geometry import AntennaArray
-from jaxarray.geometry._shared import check_array
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,25 +34,21 @@ class SubarrayFeed(Report):
     def rows(self) -> list[tuple[str, str]]:
         names = ("sum", "difference", "difference along y")
         errors = [
-            (f"Weight error, {k}", f"{100 * e:.2f} %") for k, e in zip(names, self.errors, strict=False)
+            Row(f"Weight error, {name}", 100 * error, "%", ".2f")
+            for name, error in zip(names, self.errors, strict=False)
         ]
         return [("Group sizes", ", ".join(map(str, self.sizes))), *errors]
 
 
-def real_goal(name: str, values: ArrayLike, size: int | None = None) -> np.ndarray:
+def _real_goal(name: str, values: ArrayLike, size: int | None = None) -> np.ndarray:
     """One concrete set of real weights."""
-    if is_traced(values):
-        raise InputError(f"{name} cannot be traced; design the feed outside jit, vmap and grad")
-    goal = checks.radiating(checks.weights(checks.real(name, values), size, name=name), name=name)
-    if goal.ndim != 1:
-        raise InputError(f"{name} must be one set of weights, not of shape {goal.shape}")
-    return np.asarray(goal)
+    return checks.one_set(checks.real(name, values), size, name=name)
 
 
 def line_goals(sum_weights: ArrayLike, difference_weights: ArrayLike) -> np.ndarray:
     """An even and an odd set of weights along a line, as two rows."""
-    even = real_goal("sum_weights", sum_weights)
-    odd = real_goal("difference_weights", difference_weights, len(even))
+    even = _real_goal("sum_weights", sum_weights)
+    odd = _real_goal("difference_weights", difference_weights, len(even))
     for name, goal, sign, kind in (("sum", even, 1, "even"), ("difference", odd, -1, "odd")):
         if np.abs(goal - sign * goal[::-1]).max() > 1e-5 * np.abs(goal).max():
             raise InputError(
@@ -62,7 +58,7 @@ def line_goals(sum_weights: ArrayLike, difference_weights: ArrayLike) -> np.ndar
 
 
 def _fixed(fixed: ArrayLike | None, size: int) -> np.ndarray:
-    return np.ones(size) if fixed is None else real_goal("fixed", fixed, size)
+    return np.ones(size) if fixed is None else _real_goal("fixed", fixed, size)
 
 
 def _fit(goals: np.ndarray, shapes: np.ndarray, groups: np.ndarray, counted: np.ndarray) -> SubarrayFeed:
@@ -145,9 +141,9 @@ def monopulse_quadrants(
     >>> monopulse_quadrants(panel, np.ones(16), *panel.positions.T[:2], groups=(2, 1)).sizes
     (2, 2)
     """
-    size = check_array(array).size
+    size = checks.untraced("array", check_array(array)).size
     given = {"sum_weights": sum_weights, "difference_x": difference_x, "difference_y": difference_y}
-    goals = np.array([real_goal(name, goal, size) for name, goal in given.items()])
+    goals = np.array([_real_goal(name, goal, size) for name, goal in given.items()])
     places = array._layout.offsets[:, :2] - array._layout.offsets[:, :2].mean(axis=0)
     places = np.round(places / max(np.abs(places).max(), 1e-300), 7)
     labels, inner = np.asarray(groups), _fixed(fixed, size)

@@ -4,7 +4,9 @@ import numpy as np
 
 from jaxarray._core import checks
 from jaxarray._core.arrays import ArrayLike
+from jaxarray._response import Response
 from jaxarray.errors import InputError
+from jaxarray.geometry import linear
 
 _ROUNDING = 1e-12
 
@@ -53,6 +55,16 @@ def roots_to_weights(roots: ArrayLike) -> np.ndarray:
     return real_if_close(weights / weights[largest])
 
 
+def line_factor(weights: np.ndarray, psi: np.ndarray, tol: float = 1e-15) -> np.ndarray:
+    """The array factor of an evenly spaced line about its centre, at ψ = 2π d u / λ within ±π.
+
+    Beyond that it repeats in magnitude. ``tol`` is the error allowed, as a share of Σ|w|.
+    """
+    u = psi / np.pi - 2 * np.round(psi / (2 * np.pi))
+    vectors = np.stack([u, np.zeros_like(u), np.sqrt(1 - u * u)], axis=-1)
+    return Response(linear(len(weights)), tol=tol).factor(weights, vectors) if u.size else u + 0j
+
+
 def real_if_close(weights: np.ndarray) -> np.ndarray:
     """Weights of largest magnitude 1, without an imaginary part that is only rounding."""
     return weights.real.copy() if np.abs(weights.imag).max() < _ROUNDING else weights
@@ -60,6 +72,7 @@ def real_if_close(weights: np.ndarray) -> np.ndarray:
 
 def phased(weights: np.ndarray, psi: float, phase: complex = 1) -> np.ndarray:
     """Weights of largest magnitude 1 whose field at ψ, seen from the line's centre, has this phase."""
-    offsets = np.arange(len(weights)) - (len(weights) - 1) / 2
-    turned = weights * phase * np.exp(-1j * np.angle(weights @ np.exp(1j * psi * offsets)))
+    # Half a step from the centre, the elements of an even line change sign with each period of ψ.
+    sign = (-1) ** (round(psi / (2 * np.pi)) * (len(weights) - 1))
+    turned = weights * phase * np.exp(-1j * np.angle(sign * line_factor(weights, np.array(psi))))
     return real_if_close(turned / np.abs(turned).max())

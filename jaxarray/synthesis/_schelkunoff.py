@@ -7,9 +7,10 @@ import numpy as np
 
 from jaxarray._core import checks
 from jaxarray._core.arrays import ArrayLike
+from jaxarray._core.decibels import amplitude_to_db
 from jaxarray._core.report import Report
 from jaxarray.errors import InputError, JaxarrayWarning
-from jaxarray.synthesis._roots import phased, roots_to_weights, weights_to_roots
+from jaxarray.synthesis._roots import line_factor, phased, roots_to_weights, weights_to_roots
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,13 +88,13 @@ def schelkunoff(
             cause = f"the null at {nearest:g}° lies in the beam at {theta:g}° or in its grating lobe"
             if kept < 1e-9:
                 raise InputError(f"{cause} and cancels it; move the null or the beam")
-            loss = -20 * np.log10(kept)
+            loss = -amplitude_to_db(float(kept))
             warnings.warn(f"{cause}; the nulls cost it {loss:.1f} dB", JaxarrayWarning, stacklevel=2)
         weights = phased(weights, beam)
         others = weights_to_roots(weights)
         for root in roots:
             others = np.delete(others, np.abs(others - root).argmin())
         roots = np.append(roots, others)
-    distinct, first, orders = np.unique(angles, return_index=True, return_counts=True)
-    depths = np.abs(np.polyval(weights[::-1], roots[first])) / np.abs(weights).sum()
-    return SchelkunoffArray(weights, roots, distinct, orders, 20 * np.log10(np.maximum(depths, 1e-15)))
+    distinct, orders = np.unique(angles, return_counts=True)
+    depths = line_factor(weights, turn * np.sin(np.radians(distinct))) / np.abs(weights).sum()
+    return SchelkunoffArray(weights, roots, distinct, orders, amplitude_to_db(depths))

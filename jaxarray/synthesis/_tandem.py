@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from jaxarray._core.arrays import ArrayLike
-from jaxarray._core.report import Report
+from jaxarray._core.report import Report, Row
 from jaxarray.synthesis._monopulse import line_goals
 
 
@@ -28,8 +28,8 @@ class TandemFeed(Report):
 
     def rows(self) -> list[tuple[str, str]]:
         return [
-            ("Taps in each half", str(len(self.front_couplings))),
-            ("Difference power in the rear line", f"{100 * self.difference_drive[1] ** 2:.2f} %"),
+            Row("Taps in each half", len(self.front_couplings)),
+            Row("Difference power in the rear line", 100 * self.difference_drive[1] ** 2, "%", ".2f"),
         ]
 
 

@@ -21,11 +21,22 @@ def test_orchard_beats_the_other_methods():
     for other in "Woodward-Lawson", "Fourier":
         assert rows[other][1] > 1
     assert "Directivity" in str(results)
-    assert "Peak sidelobe" not in str(results)
+    assert results.record["metrics"]["peak_sidelobe_db"] == pytest.approx(-25, abs=0.02)
     assert results.record["shaped_beam"]["covered"][0] == pytest.approx(8)
     field = jxa.array_factor(jxa.geometry.linear(16), results.weights, jxa.Directions(30, 0))
     wanted = np.sin(np.radians(8)) / 0.5
     assert abs(20 * np.log10(abs(field) / wanted)) < 0.52
+
+
+def test_the_sidelobe_is_that_of_the_pattern_with_its_element_and_not_the_ripple():
+    results = jxa.run_study({**BASE, **GOALS, "sidelobe_db": 40, "element": {"kind": "cosine"}})
+    theta = np.linspace(-90, 90, 18001)
+    sines = np.sin(np.radians(theta))
+    field = np.abs(np.polyval(results.weights[::-1], np.exp(1j * np.pi * sines))) * np.cos(np.radians(theta))
+    crests = np.flatnonzero((field[1:-1] > field[:-2]) & (field[1:-1] > field[2:])) + 1
+    expected = 20 * np.log10(field[crests[theta[crests] < 0]].max() / field.max())
+    assert results.record["metrics"]["peak_sidelobe_db"] == pytest.approx(expected, abs=1e-3)
+    assert results.record["shaped_beam"]["peak_sidelobe_db"] == pytest.approx(-40, abs=0.02)
 
 
 @pytest.mark.parametrize("method", ["woodward_lawson", "fourier"])

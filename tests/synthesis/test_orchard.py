@@ -6,8 +6,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.signal import argrelmax, argrelmin
 
-from jaxarray import synthesis
+from jaxarray import analyze, synthesis
 from jaxarray.errors import ConvergenceError, InputError, JaxarrayWarning
+from jaxarray.geometry import linear
 
 SECTOR = synthesis.flat_top(-18, 18)
 
@@ -76,6 +77,13 @@ def test_any_cosecant(n, start, stop, ripple, sidelobe, spacing):
     contour = synthesis.cosecant_squared(start, stop)
     beam = synthesis.orchard(n, contour, ripple_db=ripple, sidelobe_db=-sidelobe, spacing=spacing)
     check(beam, ripple, sidelobe)
+
+
+@pytest.mark.parametrize("stop", [30, 38, 45, 50])
+def test_analyze_finds_the_sidelobes_once_it_knows_the_contour(stop):
+    contour = synthesis.cosecant_squared(8, stop)
+    beam = synthesis.orchard(24, contour, ripple_db=0.5, sidelobe_db=40)
+    assert analyze(linear(24), beam.weights, shaped=contour).peak_sidelobe_db == pytest.approx(-40, abs=0.02)
 
 
 def test_fewest_nulls_are_filled():

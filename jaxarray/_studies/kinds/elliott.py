@@ -70,7 +70,11 @@ def run(config: Config) -> Outcome:
                 nearest = min(angles, key=lambda angle: abs(angle - (config.beam.theta or 0)), default=None)
                 rows.append((side, lobe, nearest, -abs(named[lobe]), level))
     roots = design.roots * np.exp(1j * np.radians(step))
-    outcome = line_outcome(config, line, design.weights * steering, roots=roots, marks=marks)
+    weights, stated = design.weights * steering, {"difference": config.goal.difference}
+    outcome = line_outcome(config, line, weights, roots=roots, marks=marks, stated=stated)
+    # A lobe beyond real space has only the level that the array factor gives it.
+    measured = line.pattern_db(weights, [row[2] or 0 for row in rows]).tolist()
+    rows = [row if row[2] is None else (*row[:-1], level) for row, level in zip(rows, measured, strict=True)]
     table = Table("Named sidelobes", ("side", "lobe", "theta", "goal_db", "level_db"), rows)
     return dataclasses.replace(
         outcome,

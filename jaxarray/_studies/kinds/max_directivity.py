@@ -74,7 +74,9 @@ def run(config: Config) -> Outcome:
         )
 
     sets = {"Most directive": best.weights, "Uniform": beam.weights(array, config.scale)}
-    outcome = compared_outcome(config, array, sets)
+    near = {"near": (0.0, beam.phi)} if beam.theta is None else {}
+    known: dict[str, Any] = {**near, "difference": False}
+    outcome = compared_outcome(config, array, sets, **known)
     points = list(zip(curve.q, curve.directivity_dbi, curve.sensitivity, strict=True))
     table = Table("Directivity against Q", ("q", "directivity_dbi", "sensitivity"), points[::3])
     return dataclasses.replace(

@@ -51,7 +51,7 @@ def run(config: Config) -> Outcome:
             }
     steering = config.beam.weights(line.array, config.scale)
     total, difference = feed.weights * steering
-    outcome = standard_outcome(config, line.array, total)
+    outcome = standard_outcome(config, line.array, total, difference=False)
     near = outcome.metrics["peak_theta"], outcome.metrics["peak_phi"]
     if config.beam.phase_frequency is None:
         near = config.beam.theta or 0, config.beam.phi

@@ -1,12 +1,14 @@
 """Nulls on interferers, by projection or LCMV."""
 
 import dataclasses
+from collections.abc import Sequence
 from typing import Any, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
 from jaxarray import synthesis
+from jaxarray._core.constants import HALF_POWER_DB, LOWEST_LEVEL_DB
 from jaxarray._core.decibels import power_to_db
 from jaxarray._core.grids import Directions
 from jaxarray._response import Response
@@ -17,6 +19,8 @@ from jaxarray._studies.schema import KeyFault, Phi, Section, Theta, located, one
 from jaxarray._studies.sections.taper.kinds import TaperSection, Uniform
 from jaxarray._studies.units import Frequency, Scale
 from jaxarray.errors import InputError
+
+_Angles = tuple[float, float]
 
 
 class Null(Section):
@@ -62,6 +66,19 @@ class Config(ArrayConfig):
         return self
 
 
+def _levels_db(
+    response: Response, sets: Sequence[np.ndarray], beam: _Angles, peak: _Angles, nulls: Sequence[_Angles]
+) -> np.ndarray:
+    """The pattern of each set at equal power, towards the beam and then the nulls.
+
+    The ``peak`` stands for a ``beam`` that lies outside the top of the lobe, as a difference beam's does.
+    """
+    weights = np.array([each / np.linalg.norm(each) for each in sets])
+    directions = Directions(*np.array([beam, beam if None in peak else peak, *nulls], float).T)
+    levels = power_to_db(response.power(weights, directions), floor_db=2 * LOWEST_LEVEL_DB)
+    return np.delete(levels, int(levels[0, 0] > levels[0, 1] + HALF_POWER_DB), axis=1)
+
+
 def run(config: Config) -> Outcome:
     array, method, nulls = config.build_array(), config.method, config.nulls
     wavelength = config.scale.wavelength
@@ -94,16 +111,6 @@ def run(config: Config) -> Outcome:
                 width=[null.width for null in nulls],
                 depth_db=method.depth_db,
             )
-    sets = np.array([each / np.linalg.norm(each) for each in (before, after)])
-    directions = Directions(*np.array([beam, *angles], float).T)
-    powers = Response(array, wavelength, centred=True).power(sets, directions)
-    if not powers[0, 0] > 0:
-        raise InputError(
-            "[beam] the elements radiate nothing that way, so a null has no depth; steer it elsewhere"
-        )
-    metrics["beam_loss_db"] = loss = -power_to_db(powers[1, 0] / powers[0, 0])
-    depths = zip(angles, *power_to_db(powers[:, 1:] / powers[:, :1]), strict=True)
-    table = Table("Nulls", ("theta", "phi", "before_db", "after_db"), [(*at, *rest) for at, *rest in depths])
     outcome = compared_outcome(
         config,
         array,
@@ -112,6 +119,11 @@ def run(config: Config) -> Outcome:
         [null.width for null in nulls],
         getattr(method, "depth_db", 0),
     )
+    peak = outcome.metrics["peak_theta"], outcome.metrics["peak_phi"]
+    levels = _levels_db(Response(array, wavelength, centred=True), (before, after), beam, peak, angles)
+    metrics["beam_loss_db"] = loss = float(levels[0, 0] - levels[1, 0])
+    depths = zip(angles, *np.maximum(levels[:, 1:] - levels[:, :1], LOWEST_LEVEL_DB), strict=True)
+    table = Table("Nulls", ("theta", "phi", "before_db", "after_db"), [(*at, *rest) for at, *rest in depths])
     return dataclasses.replace(
         outcome,
         metrics={**outcome.metrics, **metrics},

@@ -40,7 +40,8 @@ def run(config: Config) -> Outcome:
         )
     marks = [(angle, -np.inf) for angle in design.nulls]
     outcome = line_outcome(config, line, design.weights, roots=design.roots, marks=marks)
-    rows = list(zip(design.nulls.tolist(), design.orders.tolist(), design.depths_db.tolist(), strict=True))
+    depths = line.pattern_db(design.weights, design.nulls)
+    rows = list(zip(design.nulls.tolist(), design.orders.tolist(), depths.tolist(), strict=True))
     return dataclasses.replace(
         outcome, tables={"nulls": Table("Nulls", ("theta", "order", "depth_db"), rows)}
     )

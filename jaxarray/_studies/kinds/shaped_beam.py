@@ -8,15 +8,16 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from jaxarray import plots, synthesis
+from jaxarray._core.decibels import amplitude_to_db
+from jaxarray._core.grids import Directions
+from jaxarray._response import Response, is_isotropic
 from jaxarray._studies.config import ArrayConfig
 from jaxarray._studies.line import Line, line_outcome, uniform_line
 from jaxarray._studies.outcome import Outcome, Table
 from jaxarray._studies.schema import KeyFault, Positive, located
 from jaxarray._studies.sections.beam import Beam
 from jaxarray._studies.sections.contour import ContourSection
-from jaxarray._studies.standard import shaped_outcome
 from jaxarray.errors import JaxarrayError, JaxarrayWarning
-from jaxarray.synthesis._shaped import line_level_db
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -78,7 +79,8 @@ def _goal_plot(line: Line, beams: dict[str, synthesis.ShapedBeam], title: str) -
     """Levels relative to the peak of the first design, with its limits if it has any."""
     beam = next(iter(beams.values()))
     psi = 2 * np.pi * line.spacing * np.sin(np.radians(line.theta))
-    levels = {name: line_level_db(each.weights, psi) for name, each in beams.items()}
+    response, cut = Response(line.array, line.wavelength), Directions(line.theta, 0)
+    levels = {name: amplitude_to_db(response.factor(each.weights, cut)) for name, each in beams.items()}
     peak = next(iter(levels.values())).max()
     levels = {name: level - peak for name, level in levels.items()}
     contour = beam.contour.level_db(line.theta) - peak
@@ -104,19 +106,21 @@ def run(config: Config) -> Outcome:
     beam = beams[name]
     shaped: dict[str, Any] = {"method": config.method, **{key: getattr(beam, key) for key in _FIGURES}}
     if isinstance(beam, synthesis.OrchardBeam):
-        roots = beam.roots
+        roots, covered = beam.roots, beam.covered
         shaped |= {
             key: getattr(beam, key) for key in ("filled_nulls", "covered", "sidelobes_db", "exhaustive")
         }
     else:
-        roots = synthesis.weights_to_roots(beam.weights)
-    outcome = line_outcome(config, line, beam.weights, roots=roots, stated={"shaped": contour})
-    outcome = shaped_outcome(outcome, line.wavelength)
+        roots, covered = synthesis.weights_to_roots(beam.weights), (contour.start, contour.stop)
+    outcome = line_outcome(config, line, beam.weights, roots=roots, stated={"shaped": covered})
+    # The pattern's own sidelobe, with the element in it, is among the standard figures.
+    summary = [("Method", name), *(row for row in beam.rows() if row[0] != "Highest sidelobe")]
+    if not is_isotropic(line.array):
+        summary.append(("Note", "The ripple, the error and the comparison are those of the array factor."))
     rows = [(label, *(getattr(each, key) for key in _FIGURES)) for label, each in beams.items()]
     return dataclasses.replace(
         outcome,
-        metrics={**outcome.metrics, "peak_sidelobe_db": beam.peak_sidelobe_db},
-        summary=[("Method", name), *beam.rows(), *outcome.summary],
+        summary=[*summary, *outcome.summary],
         tables={"comparison": Table("The methods on this line and contour", ("method", *_FIGURES), rows)},
         details={**outcome.details, "shaped_beam": shaped},
         figures={

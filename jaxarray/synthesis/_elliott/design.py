@@ -11,7 +11,7 @@ from jaxarray._core.report import Report
 from jaxarray.errors import InputError
 from jaxarray.synthesis._elliott import goals
 from jaxarray.synthesis._elliott.zeros import Periodic, place_zeros
-from jaxarray.synthesis._roots import phased, roots_to_weights
+from jaxarray.synthesis._roots import line_factor, phased, roots_to_weights
 
 _MOST_ELEMENTS = 4096
 
@@ -84,8 +84,7 @@ def elliott(
     if like is not None:
         rest = goals.distribution_levels(like, on_left, lobes - on_left, difference)
     elif sidelobe_db is not None:
-        checks.single("sidelobe_db", checks.real("sidelobe_db", sidelobe_db))
-        level = checks.sidelobe_levels("sidelobe_db", sidelobe_db)
+        level = checks.sidelobe_levels("sidelobe_db", checks.number("sidelobe_db", sidelobe_db))
         rest = level.repeat(on_left), level.repeat(lobes - on_left)
     left, right = np.append(left, rest[0][len(left) :]), np.append(right, rest[1][len(right) :])
     return _design(goals.in_order(left, right, difference), on_left, difference)
@@ -97,8 +96,7 @@ def _design(wanted: np.ndarray, on_left: int, difference: bool) -> ElliottArray:
     roots, peaks = np.exp(1j * (np.append(0, zeros) - centre)), peaks - centre
     # As in a real odd taper, a difference pattern's right peak leads by a quarter turn.
     weights = phased(roots_to_weights(roots), peaks[on_left + difference], 1j if difference else 1)
-    field = np.polyval(weights[::-1], np.exp(1j * peaks))
-    levels = goals.measured_levels(field, wanted, on_left, difference)
+    levels = goals.measured_levels(line_factor(weights, peaks), wanted, on_left, difference)
     return ElliottArray(
         weights,
         roots,

@@ -5,11 +5,13 @@ from typing import Protocol
 
 import numpy as np
 
+from jaxarray._core import search
 from jaxarray._core.arrays import ArrayLike
+from jaxarray._core.decibels import amplitude_to_db
 from jaxarray.errors import ConvergenceError, InputError
 
 _ALLOWED_MISS_DB = 0.005
-_SAMPLES_PER_LOBE = 128
+_SAMPLES_PER_LOBE = 64
 
 
 class Distribution(Protocol):
@@ -30,10 +32,12 @@ def distribution_levels(
     field = np.abs(np.asarray(pattern(u))).astype(float)
     if field.shape != u.shape or not np.isfinite(field).all():
         raise InputError("like must give one finite field value for each u")
-    before, at, after = field[:-2], field[1:-1], field[2:]
-    crest = (at > before) & (at >= after)
-    before, at, after = before[crest], at[crest], after[crest]
-    levels = 20 * np.log10(at + (after - before) ** 2 / (8 * (2 * at - before - after)))
+    crests = np.flatnonzero((field[1:-1] > field[:-2]) & (field[1:-1] >= field[2:]))
+
+    def height(places: np.ndarray) -> np.ndarray:
+        return np.abs(np.asarray(pattern(places.ravel()))).reshape(places.shape)
+
+    levels = amplitude_to_db(search.maxima(height, u[crests], u[crests + 2], rounds=6)[1])
     levels -= levels.max(initial=-np.inf)
     beam = np.flatnonzero(levels > -0.01)
     if len(beam) != 1 + difference:
@@ -58,7 +62,7 @@ def by_side(values: np.ndarray, left: int, difference: bool) -> tuple[np.ndarray
 
 def measured_levels(field: np.ndarray, goals: np.ndarray, left: int, difference: bool) -> np.ndarray:
     """The levels of the field at each lobe's peak, which must meet the goals."""
-    levels = 20 * np.log10(np.maximum(np.abs(field / field[left]), 1e-300))
+    levels = amplitude_to_db(field / field[left], floor_db=None)
     worst = int(np.argmax(np.abs(levels - goals)))
     miss = abs(levels[worst] - goals[worst])
     if not miss <= _ALLOWED_MISS_DB:

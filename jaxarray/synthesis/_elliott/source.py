@@ -6,7 +6,7 @@ import numpy as np
 
 from jaxarray._core import checks
 from jaxarray._core.arrays import ArrayLike
-from jaxarray._core.report import Report
+from jaxarray._core.report import Report, Row
 from jaxarray.synthesis._elliott import goals
 from jaxarray.synthesis._elliott.zeros import Continuous, place_zeros
 
@@ -40,7 +40,7 @@ class ElliottSource(Report):
         return (np.exp(-1j * np.pi * np.multiply.outer(p, self.orders)) @ self.coefficients) * (abs(p) <= 1)
 
     def rows(self) -> list[tuple[str, str]]:
-        return [("Beam at u", f"{self.beam_u:z.4f}"), *goals.level_rows(self.left_db, self.right_db)]
+        return [Row("Beam at u", self.beam_u, spec=".4f"), *goals.level_rows(self.left_db, self.right_db)]
 
 
 def elliott_source(left_db: ArrayLike, right_db: ArrayLike, *, difference: bool = False) -> ElliottSource:

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from jaxarray._core import progress
+from jaxarray._core.decibels import db_to_amplitude
 
-DB_PER_NEPER = 20 / math.log(10)
 _TOLERANCE = 1e-9
 _MOST_PASSES = 200
 
@@ -77,7 +77,7 @@ def place_zeros(form: Periodic | Continuous, goals_db: np.ndarray) -> tuple[np.n
 
     Steps scale the gaps between zeros, which therefore keep their order.
     """
-    goals = goals_db / DB_PER_NEPER
+    goals = np.log(db_to_amplitude(goals_db))
     gaps = np.ones(len(goals))
     zeros, peaks, heights = _lobes(form, gaps)
     # A trial step may merge two zeros; its NaN then fails the comparison below.

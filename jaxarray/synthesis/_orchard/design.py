@@ -7,12 +7,14 @@ import numpy as np
 
 from jaxarray._core import checks
 from jaxarray._core.arrays import ArrayLike
+from jaxarray._core.decibels import amplitude_to_db, db_to_amplitude, power_to_db
 from jaxarray.errors import ConvergenceError, InputError, JaxarrayWarning
-from jaxarray.synthesis._contours import Contour
 from jaxarray.synthesis._orchard.exchange import PowerPattern
 from jaxarray.synthesis._orchard.range import Request, fit_range
 from jaxarray.synthesis._orchard.sets import CRITERIA, MOST_EXHAUSTIVE, RootSets
-from jaxarray.synthesis._shaped import ShapedBeam, checked_line, line_level_db, measured_beam
+from jaxarray.synthesis._roots import line_factor
+from jaxarray.synthesis._shaped.beam import ShapedBeam, checked_line, measured_beam
+from jaxarray.synthesis._shaped.contours import Contour
 
 _ACCURACY_DB = 0.01
 _DEEPEST_DB = 100
@@ -65,38 +67,38 @@ class OrchardBeam(ShapedBeam):
 def _verify(pattern: PowerPattern, weights: np.ndarray, sign: float) -> tuple[float, np.ndarray]:
     """The gain that puts the weights on the contour, and their sidelobes. Rooting can lose digits."""
     goal = pattern.goal
-    level = line_level_db(weights, sign * pattern.points)
+    level = amplitude_to_db(line_factor(weights, sign * pattern.points))
     ripple = level[: goal.shaped] - goal.contour_db(pattern.points[: goal.shaped])
     offset = ripple - goal.ripple_db * (-1.0) ** np.arange(goal.shaped)
-    sidelobes = level[goal.shaped + 1 :: 2] - offset.mean() - 10 * np.log10(pattern.peak())
+    sidelobes = level[goal.shaped + 1 :: 2] - offset.mean() - power_to_db(pattern.peak())
     for name, errors in ("the ripple", offset - offset.mean()), ("a sidelobe", sidelobes - goal.sidelobes_db):
         if not np.abs(errors).max() <= _ACCURACY_DB:
             raise ConvergenceError(
                 f"{name} misses its goal by {np.abs(errors).max():.3g} dB, because the levels span too "
                 "much for the roots to be found; ask for higher sidelobes or a shallower contour"
             )
-    return float(10 ** (-offset.mean() / 20)), sidelobes[:: int(sign)]
+    return db_to_amplitude(-offset.mean()), sidelobes[:: int(sign)]
 
 
-def _doubts(beam: OrchardBeam, request: Request, pattern: PowerPattern) -> list[str]:
-    doubts = []
+def _warnings(beam: OrchardBeam, request: Request, pattern: PowerPattern) -> list[str]:
+    messages = []
     if request.overrun(pattern) < -1e-6 or pattern.edge > request.ends[0] + 1e-6:
-        doubts.append(
+        messages.append(
             f"{beam.filled_nulls} filled nulls cover only {beam.covered[0]:.2f} to {beam.covered[1]:.2f} "
             "degrees; omit filled_nulls to cover the whole range"
         )
     if beam.peak_sidelobe_db is not None and beam.peak_sidelobe_db > beam.sidelobes_db.max() + 0.02:
-        doubts.append(
+        messages.append(
             f"a grating lobe of the shaped beam reaches {beam.peak_sidelobe_db:z.1f} dB; "
             "reduce the spacing, or keep the range further from endfire"
         )
-    overshoot = 10 * np.log10(pattern.peak()) - request.ripple_db
+    overshoot = power_to_db(pattern.peak()) - request.ripple_db
     if overshoot > _MOST_OVERSHOOT_DB:
-        doubts.append(
+        messages.append(
             f"the beam peaks outside the range, {overshoot:.1f} dB above the ripple band, because the "
             "contour's end is steep for this aperture; add elements or start where the contour is gentler"
         )
-    return doubts
+    return messages
 
 
 def orchard(
@@ -171,13 +173,11 @@ def orchard(
     alternatives = sets.weights(flags)
     gain, sidelobes = _verify(pattern, alternatives[0], sign)
     alternatives *= gain
-    edges = np.array([pattern.edge, pattern.far_edge()])
-    low, high = np.sort(edges / request.scale)
-    start, stop = np.sort(request.theta(edges))
+    start, stop = np.sort(request.theta(np.array([pattern.edge, pattern.far_edge()]))).tolist()
     beam = OrchardBeam(
-        **vars(measured_beam(alternatives[0], contour, spacing, (low, high))),
+        **vars(measured_beam(alternatives[0], contour, spacing, (start, stop))),
         filled_nulls=len(inner),
-        covered=(float(start), float(stop)),
+        covered=(start, stop),
         roots=sets.roots(flags[0]),
         sidelobes_db=sidelobes,
         alternatives=alternatives,
@@ -190,6 +190,6 @@ def orchard(
             f"the ripple misses its goal by {beam.worst_error_db - ripple_db:.3g} dB, because the contour "
             f"has finer detail than {n} elements can follow; allow more ripple, smooth it or add elements"
         )
-    for doubt in _doubts(beam, request, pattern):
-        warnings.warn(doubt, JaxarrayWarning, stacklevel=2)
+    for message in _warnings(beam, request, pattern):
+        warnings.warn(message, JaxarrayWarning, stacklevel=2)
     return beam

@@ -13,10 +13,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.polynomial.polynomial import polyval
 
+from jaxarray._core import search
+from jaxarray._core.decibels import db_to_power, power_to_db
+
 _TOLERANCE_DB = 1e-4
 _ENOUGH_DB = 5e-3
 _MOST_STEPS = 40
-_ZOOM = np.linspace(0, 1, 17)[:, None]
 
 Curve = Callable[[np.ndarray], np.ndarray]
 
@@ -50,7 +52,7 @@ class PowerPattern:
 
     def relative(self, psi: np.ndarray) -> np.ndarray:
         """The power over that of the contour."""
-        return self.power(psi) * 10 ** (-self.goal.contour_db(psi) / 10)
+        return self.power(psi) * db_to_power(-self.goal.contour_db(psi))
 
     def nulls(self) -> np.ndarray:
         """The ψ of each null. An error here is of first order in the sidelobes, so Newton polishes it."""
@@ -65,12 +67,8 @@ class PowerPattern:
     def far_edge(self) -> float:
         """Where the pattern leaves the ripple band after its last crest."""
         low, high = self.points[self.goal.shaped - 1 : self.goal.shaped + 1]
-        for _ in range(4):
-            psi = np.linspace(low, high, 129)
-            outside = self.relative(psi) < 10 ** (-self.goal.ripple_db / 10)
-            index = max(int(np.argmax(outside)), 1)
-            low, high = psi[index - 1], psi[index]
-        return float(low)
+        lowest = db_to_power(-self.goal.ripple_db)
+        return float(search.roots(lambda psi: self.relative(psi) - lowest, low, high))
 
     def peak(self) -> float:
         """The highest power of the beam."""
@@ -95,12 +93,7 @@ class Miss:
 
 def _highest(curve: Curve, low: np.ndarray, high: np.ndarray) -> np.ndarray:
     """The maximum in each bracket. Sampling, unlike Newton's method, copes with a table's corners."""
-    columns = np.arange(len(low))
-    for _ in range(4):
-        psi = low + (high - low) * _ZOOM
-        best = curve(psi).argmax(axis=0)
-        low, high = psi[np.maximum(best - 1, 0), columns], psi[np.minimum(best + 1, len(psi) - 1), columns]
-    return np.asarray(psi[best, columns])
+    return search.maxima(curve, low, high, points=17, rounds=4)[0]
 
 
 def _first_points(goal: Goal, edge: float) -> np.ndarray:
@@ -116,8 +109,8 @@ def _levels(goal: Goal, points: np.ndarray, peak: float) -> np.ndarray:
     """The power wanted at each extremum."""
     levels = np.zeros(len(points))
     ripple = goal.ripple_db * (-1.0) ** np.arange(goal.shaped)
-    levels[: goal.shaped] = 10 ** ((goal.contour_db(points[: goal.shaped]) + ripple) / 10)
-    levels[goal.shaped + 1 :: 2] = peak * 10 ** (goal.sidelobes_db / 10)
+    levels[: goal.shaped] = db_to_power(goal.contour_db(points[: goal.shaped]) + ripple)
+    levels[goal.shaped + 1 :: 2] = peak * db_to_power(goal.sidelobes_db)
     return levels
 
 
@@ -133,7 +126,7 @@ def _exchange(pattern: PowerPattern) -> PowerPattern:
 
     def height(psi: np.ndarray, shaped: int) -> np.ndarray:
         power = pattern.power(psi)
-        power[:, :shaped] *= 10 ** (-pattern.goal.contour_db(psi[:, :shaped]) / 10)
+        power[:shaped] *= db_to_power(-pattern.goal.contour_db(psi[:shaped]))
         return power
 
     filled, points = pattern.goal.filled, pattern.points.copy()
@@ -151,7 +144,7 @@ def _worst(pattern: PowerPattern, peak: float) -> Miss:
     scale = wanted.copy()
     lobes = np.pad(wanted[shaped + 1 :: 2], 1, mode="edge")
     scale[shaped::2] = np.minimum(lobes[:-1], lobes[1:])
-    errors = 10 * np.log10(1 + np.abs(pattern.power(pattern.points) - wanted) / scale)
+    errors = power_to_db(1 + np.abs(pattern.power(pattern.points) - wanted) / scale)
     index = int(errors.argmax())
     return Miss("the ripple" if index < shaped else "a sidelobe", float(errors[index]))
 
@@ -159,15 +152,15 @@ def _worst(pattern: PowerPattern, peak: float) -> Miss:
 def _excess_db(pattern: PowerPattern) -> float:
     """How far the pattern strays from the band between its extrema, as at detail finer than a ripple."""
     psi = np.linspace(pattern.edge, pattern.far_edge(), 512 * pattern.goal.shaped)
-    error = 10 * np.log10(np.maximum(pattern.relative(psi), 1e-20))
+    error = power_to_db(pattern.relative(psi))
     return float(np.abs(error).max() - pattern.goal.ripple_db)
 
 
 def solve_power(goal: Goal, edge: float, points: np.ndarray | None = None) -> PowerPattern | Miss:
     """The pattern that enters its ripple band at ψ = ``edge``, or else how near the best attempt came."""
     points = _first_points(goal, edge) if points is None else points
-    at_edge = 10 ** ((goal.contour_db(np.array([edge])) - goal.ripple_db) / 10)
-    peak = 10 ** (goal.ripple_db / 10)
+    at_edge = db_to_power(goal.contour_db(np.array([edge])) - goal.ripple_db)
+    peak = db_to_power(goal.ripple_db)
     best = Miss("the ripple", np.inf)
     for step in range(1, _MOST_STEPS + 1):
         levels = np.append(at_edge, _levels(goal, points, peak))

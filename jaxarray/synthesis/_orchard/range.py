@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from jaxarray.errors import ConvergenceError
-from jaxarray.synthesis._contours import Contour
 from jaxarray.synthesis._orchard.exchange import Goal, Miss, PowerPattern, solve_power
+from jaxarray.synthesis._shaped.contours import Contour
 
 _LEVEL_ENDS_DB = 1.0
 _MOST_EXTENSION_DB = 6.0

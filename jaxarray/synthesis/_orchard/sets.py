@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from jaxarray.synthesis._shaped import amplitude_range_db, phase_arc
+from jaxarray.synthesis._shaped.beam import amplitude_range_db, phase_arc
 
 MOST_EXHAUSTIVE = 12
 """The most filled nulls for which every set is tried."""

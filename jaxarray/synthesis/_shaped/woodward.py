@@ -3,8 +3,8 @@
 import numpy as np
 
 from jaxarray.errors import InputError
-from jaxarray.synthesis._contours import Contour
-from jaxarray.synthesis._shaped import ShapedBeam, checked_line, measured_beam
+from jaxarray.synthesis._shaped.beam import ShapedBeam, checked_line, measured_beam
+from jaxarray.synthesis._shaped.contours import Contour
 
 
 def woodward_lawson(n: int, contour: Contour, *, spacing: float = 0.5) -> ShapedBeam:

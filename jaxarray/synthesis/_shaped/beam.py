@@ -3,12 +3,15 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.polynomial.polynomial import polyval
 
+from jaxarray._beam import ArrayPattern, find_beam
 from jaxarray._core import checks
-from jaxarray._core.report import Report
+from jaxarray._core.decibels import amplitude_to_db
+from jaxarray._core.report import Report, Row
 from jaxarray.errors import InputError
-from jaxarray.synthesis._contours import Contour
+from jaxarray.geometry import linear
+from jaxarray.synthesis._roots import line_factor
+from jaxarray.synthesis._shaped.contours import Contour
 
 _SAMPLES_PER_LOBE = 128
 
@@ -30,15 +33,10 @@ def checked_line(n: int, contour: Contour, spacing: float, minimum: int = 2) -> 
     return n, spacing
 
 
-def line_level_db(weights: np.ndarray, psi: np.ndarray) -> np.ndarray:
-    """20 log |Σ wₖ exp(jkψ)|, with ψ in radians."""
-    return 20 * np.log10(np.maximum(np.abs(polyval(np.exp(1j * psi), weights)), 1e-20))
-
-
 def amplitude_range_db(weights: np.ndarray) -> np.ndarray:
     """The largest magnitude over the smallest, along the last axis; at most 300 dB."""
     magnitude = np.abs(weights)
-    return -20 * np.log10(np.maximum(magnitude.min(axis=-1) / magnitude.max(axis=-1), 1e-15))
+    return -amplitude_to_db(magnitude.min(axis=-1) / magnitude.max(axis=-1))
 
 
 def phase_arc(weights: np.ndarray) -> np.ndarray:
@@ -58,8 +56,8 @@ class ShapedBeam(Report):
         contour, spacing: as asked.
         ripple_db: the largest departure from the contour, up or down, between the outermost crests.
         worst_error_db: the same over the whole range, its edges included.
-        peak_sidelobe_db: the highest level in real space beyond the minima that flank the range, relative
-            to the beam's peak; ``None`` if there is no such region.
+        peak_sidelobe_db: as ``analyze`` finds it for a beam that is ``shaped`` over the range; ``None`` if
+            the beam fills real space.
         dynamic_range_db: the largest weight over the smallest.
         phase_spread: the shortest arc, in degrees, that holds every phase once the linear phase that aims
             at the beam's centre of power is removed.
@@ -75,51 +73,35 @@ class ShapedBeam(Report):
     phase_spread: float
 
     def rows(self) -> list[tuple[str, str]]:
-        sidelobe = "none" if self.peak_sidelobe_db is None else f"{self.peak_sidelobe_db:.2f} dB"
         return [
             ("Range asked", f"{self.contour.start:g}° to {self.contour.stop:g}°"),
             ("Ripple", f"±{self.ripple_db:.2f} dB"),
-            ("Worst error in the range", f"{self.worst_error_db:.2f} dB"),
-            ("Highest sidelobe", sidelobe),
-            ("Dynamic range", f"{self.dynamic_range_db:.2f} dB"),
-            ("Phase spread", f"{self.phase_spread:.1f}°"),
+            Row("Worst error in the range", self.worst_error_db, "dB", ".2f"),
+            Row("Highest sidelobe", self.peak_sidelobe_db, "dB", ".2f"),
+            Row("Dynamic range", self.dynamic_range_db, "dB", ".2f"),
+            Row("Phase spread", self.phase_spread, "°", ".1f"),
         ]
 
 
-def _beyond_skirt(outward_db: np.ndarray) -> int:
-    """The index of the first minimum that follows a fall."""
-    slope = np.diff(outward_db)
-    minima = np.flatnonzero((slope[:-1] < 0) & (slope[1:] >= 0))
-    return int(minima[0]) + 1 if minima.size else len(outward_db)
-
-
 def measured_beam(
-    weights: np.ndarray, contour: Contour, spacing: float, span: tuple[float, float] | None = None
+    weights: np.ndarray, contour: Contour, spacing: float, covered: tuple[float, float] | None = None
 ) -> ShapedBeam:
-    """Measure weights against a contour. ``span`` is the sin θ that the beam fills, if not the contour's."""
+    """Measure weights against a contour. ``covered`` is the θ that the beam fills, if not the contour's."""
     corners = np.sin(np.radians(contour._corners()))
-    # Long lines have too many lobes to sample each finely by Horner's rule.
-    count = int(np.ceil(2 * spacing * len(weights))) * (_SAMPLES_PER_LOBE if len(weights) <= 512 else 16)
-    u = np.union1d(np.linspace(-1, 1, count + 1), corners)
-    level = line_level_db(weights, 2 * np.pi * spacing * u)
-    inside = (u >= corners[0]) & (u <= corners[-1])
-    theta = np.clip(np.degrees(np.arcsin(u[inside])), contour.start, contour.stop)
-    error = level[inside] - contour.level_db(theta)
+    count = int(np.ceil(np.ptp(corners) * spacing * len(weights))) * _SAMPLES_PER_LOBE
+    u = np.union1d(np.linspace(corners[0], corners[-1], count + 1), corners)
+    level = amplitude_to_db(line_factor(weights, 2 * np.pi * spacing * u, tol=1e-12))
+    error = level - contour.level_db(np.clip(np.degrees(np.arcsin(u)), contour.start, contour.stop))
     crests = 1 + np.flatnonzero((error[1:-1] >= error[:-2]) & (error[1:-1] >= error[2:]))
     rippling = error[crests[0] : crests[-1] + 1] if crests.size else error
-
-    low, high = span or (corners[0], corners[-1])
-    left, right = level[u <= low][::-1], level[u >= high]
-    cuts = _beyond_skirt(left), _beyond_skirt(right)
-    sidelobes = np.concatenate([left[cuts[0] :], right[cuts[1] :]])
-    peak = level[len(left) - cuts[0] : len(u) - len(right) + cuts[1]].max()
+    pattern = ArrayPattern(linear(len(weights), spacing), weights, 1.0, False)
     return ShapedBeam(
         weights=weights,
         contour=contour,
         spacing=spacing,
         ripple_db=float(np.abs(rippling).max()),
         worst_error_db=float(np.abs(error).max()),
-        peak_sidelobe_db=float(sidelobes.max() - peak) if sidelobes.size else None,
+        peak_sidelobe_db=find_beam(pattern, shaped=covered or contour).peak_sidelobe_db,
         dynamic_range_db=float(amplitude_range_db(weights)),
         phase_spread=float(phase_arc(weights)),
     )

@@ -7,6 +7,7 @@ import numpy as np
 
 from jaxarray._core import checks
 from jaxarray._core.arrays import ArrayLike
+from jaxarray._core.decibels import db_to_amplitude, power_to_db
 from jaxarray.errors import InputError
 
 
@@ -37,7 +38,7 @@ class Contour(abc.ABC):
 
     def amplitude(self, theta: ArrayLike) -> np.ndarray:
         """The field magnitude at θ degrees; 0 outside the range."""
-        return 10 ** (self.level_db(theta) / 20)
+        return np.asarray(db_to_amplitude(self.level_db(theta)))
 
 
 @dataclass(frozen=True)
@@ -56,7 +57,7 @@ class _CosecantSquared(Contour):
         return (np.cos(elevation) if self.cosine_factor else 1) / np.sin(elevation) ** 2
 
     def _shape_db(self, theta: np.ndarray) -> np.ndarray:
-        return 10 * np.log10(self._power(theta) / self._power(self._corners()).max())
+        return np.asarray(power_to_db(self._power(theta) / self._power(self._corners()).max()))
 
 
 @dataclass(frozen=True)

@@ -2,8 +2,12 @@
 
 import numpy as np
 
-from jaxarray.synthesis._contours import Contour
-from jaxarray.synthesis._shaped import ShapedBeam, checked_line, measured_beam
+from jaxarray._core.grids import Directions
+from jaxarray._core.quadrature import gauss_legendre
+from jaxarray._response import Response
+from jaxarray.geometry import from_positions
+from jaxarray.synthesis._shaped.beam import ShapedBeam, checked_line, measured_beam
+from jaxarray.synthesis._shaped.contours import Contour
 
 _NODES = 16
 
@@ -23,15 +27,10 @@ def fourier(n: int, contour: Contour, *, spacing: float = 0.5) -> ShapedBeam:
     # Gauss-Legendre panels in θ, each smooth and under one turn of the outermost element's phase.
     panels = np.linspace(contour.start, contour.stop, 64 + int(2 * n * spacing))
     edges = np.union1d(panels, contour._corners())
-    nodes, factors = np.polynomial.legendre.leggauss(_NODES)
-    half = np.diff(edges)[:, None] / 2
-    theta = (edges[:-1, None] + half * (1 + nodes)).ravel()
-    du = np.radians(half * factors).ravel() * np.cos(np.radians(theta))
-    step = np.exp(-2j * np.pi * spacing * np.sin(np.radians(theta)))
-    terms = spacing * contour.amplitude(theta) * du
-    terms = terms * np.exp(1j * np.pi * (n - 1) * spacing * np.sin(np.radians(theta)))
-    weights = np.empty(n, complex)
-    for index in range(n):
-        weights[index] = terms.sum()
-        terms *= step
+    theta, steps = (part.ravel() for part in gauss_legendre(_NODES, edges[:-1], edges[1:]))
+    terms = spacing * contour.amplitude(theta) * np.radians(steps) * np.cos(np.radians(theta))
+    # The integral is an array factor in which the nodes and the elements have changed places.
+    nodes = from_positions(np.outer(np.sin(np.radians(theta)), [n * spacing / 2, 0]))
+    elements = Directions(np.degrees(np.arcsin((n - 1 - 2 * np.arange(n)) / n)), 0)
+    weights = Response(nodes, tol=1e-13).factor(terms, elements)
     return measured_beam(weights, contour, spacing)
