@@ -134,6 +134,7 @@ class Response:
         """Σ|wₙ|²|fₙ|², of shape B + D: the mean power if the elements' phases were random."""
         grid, groups = _as_grid(directions), self._groups
         rows = power(self._weights(weights)).reshape(-1, self.array.size)
+        shares: Array
         if is_traced(rows):
             shares = jax.ops.segment_sum(rows.T, groups.labels, len(groups.sizes)).T
         else:
@@ -147,7 +148,7 @@ class Response:
         """The array factor, of shape B + D."""
         grid, weights = _as_grid(directions), self._weights(weights)
         if self._is_traced or is_traced(weights, grid):
-            factor = array_factor(self.array, weights, grid, wavelength=self.wavelength)
+            factor: Array = array_factor(self.array, weights, grid, wavelength=self.wavelength)
         else:
             factor = _engine.host_sum(self.array._layout, weights, grid, self.wavelength, **self._options)
         return self._moved(factor, grid, -1) if self.centred else factor
@@ -204,7 +205,7 @@ class Response:
 
     def _shift(self, vectors: Array) -> Array:
         """The phase of the array's centre."""
-        turns = sum(vectors[..., axis] * self._centre[axis] for axis in range(3)) / self.wavelength
+        turns: Array = sum(vectors[..., axis] * self._centre[axis] for axis in range(3)) / self.wavelength
         return phasor(turns) if is_traced(turns) or not np.ndim(turns) else quick_phasor(turns)
 
     def _moved(self, field: Array, grid: Grid, sign: int) -> Array:
@@ -226,7 +227,7 @@ class Response:
     def _per_direction(self, function: Callable[[Array], Array], grid: Grid, traced: bool = False) -> Array:
         """``function`` takes vectors ``(M, 3)`` to values ``(..., M)``; on the host it is given blocks."""
         vectors, count = grid.unit_vectors().reshape(-1, 3), math.prod(grid.shape)
-        if traced or is_traced(self.array.element, self.wavelength, vectors):
+        if traced or self._is_traced or is_traced(vectors):
             return function(vectors)
         step = self._groups.block(len(self._groups.sizes))
         if count <= step:

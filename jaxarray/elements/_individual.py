@@ -228,7 +228,8 @@ def oriented(element: Element, rotations: ArrayLike) -> Element:
         raise InputError(f"{name} is no rotation: its columns must be right-handed unit axes")
     element = check_single("element", element)
     if isinstance(element, Turned):
-        element, matrices = element.element, matrices @ np.array(element.rotation)
+        matrices = matrices @ np.array(element.rotation)
+        element = element.element
     if is_single:
         return Turned.of(element, matrices[0])
     element._require("phase", "a sum of elements that differ")

@@ -166,7 +166,7 @@ def test_optimising_and_monte_carlo_on_a_cylinder():
             lambda: jxa.geometry.linear(3, element=tube(elements.cosine()).element),
             "18 patterns, but there are 3",
         ),
-        (lambda: jxa.synthesis.max_directivity(tube(elements.cosine())), "each of these has its own"),
+        (lambda: tube(elements.cosine()).element.field(np.eye(3)), "each of these has its own"),
     ],
 )
 def test_bad_arguments_are_named(make, message):

@@ -94,6 +94,7 @@ def test_a_table_of_power_can_be_turned_once_its_polarization_is_stated():
     ).has_phase
 
 
+@pytest.mark.slow
 def test_a_scalars_gradient_is_finite_in_its_null_and_behind_its_ground():
     array = geometry.arc(2, 1, 40, element=elements.scalar(elements.patch()))
     slope = jax.jit(

@@ -50,7 +50,16 @@ def test_each_elements_field_and_their_sum_in_float64_whatever_the_mode(name, ce
     assert matrix.shape[-2] == (1 if _response.adds_as_scalar(case.array) else 3)
 
 
-@pytest.mark.parametrize("name", ["cloud", "cylinder", "microphones", "embedded, from the origin"])
+@pytest.mark.parametrize(
+    "name",
+    [
+        "cloud",
+        *(
+            pytest.param(name, marks=pytest.mark.slow)
+            for name in ("cylinder", "microphones", "embedded, from the origin")
+        ),
+    ],
+)
 def test_traced_arguments_give_the_same(name):
     array = CASES[name].array
     weights = random_weights(array.size)

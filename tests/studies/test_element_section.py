@@ -29,6 +29,14 @@ def test_each_formula(table, expected):
     assert build(table) == expected
 
 
+def test_any_kind_takes_another_polarization():
+    assert build({"kind": "cosine", "polarization": "Scalar"}) == elements.scalar(elements.cosine())
+    assert build({"kind": "patch", "polarization": 45}) == elements.polarized(elements.patch(), 45)
+    assert build({"polarization": "left"}) == elements.polarized(elements.isotropic(), "left")
+    with pytest.raises(InputError, match=r"element\.polarization"):
+        build({"kind": "cosine", "polarization": "circular"})
+
+
 def test_lengths_have_units():
     assert build({"kind": "slot", "length": "50 mm"}, frequency="3 GHz") == elements.slot(0.05)
 
