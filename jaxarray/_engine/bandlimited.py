@@ -6,7 +6,9 @@ from collections.abc import Callable
 import numpy as np
 
 from jaxarray._core.arrays import Array, namespace
-from jaxarray._engine.blocks import phasor
+from jaxarray._engine.blocks import map_blocks, phasor
+
+_TILE = 1 << 15
 
 
 def degree(growth: Callable[[np.ndarray], np.ndarray], tol: float) -> int:
@@ -31,13 +33,18 @@ def periodic_matrix(count: int, turns: Array) -> Array:
     """``(count, P)``: from values at ``periodic_nodes`` to values at ``turns``."""
     xp = namespace(turns)
     # This is the barycentric formula for an even count, whose terms are ±cot(π·(turns − node)).
-    wanted = xp.tan(math.pi * (turns - xp.round(turns)))[None, :]
-    nodes = np.tan(math.pi * periodic_nodes(count)).astype(wanted.dtype)[:, None]
-    signs = (1 - 2 * (np.arange(count) % 2)).astype(wanted.dtype)[:, None]
-    gaps = wanted - nodes
-    terms = (signs + signs * nodes * wanted) / xp.where(gaps == 0, np.finfo(wanted.dtype).eps ** 2, gaps)
-    terms /= terms.sum(axis=0, keepdims=True)
-    return terms
+    tangents = xp.tan(math.pi * (turns - xp.round(turns)))
+    nodes = np.tan(math.pi * periodic_nodes(count)).astype(tangents.dtype)[:, None]
+    signs = (1 - 2 * (np.arange(count) % 2)).astype(tangents.dtype)[:, None]
+
+    def columns(wanted: Array) -> Array:
+        gaps, terms = wanted - nodes, signs * nodes * wanted
+        gaps = xp.where(gaps == 0, np.finfo(wanted.dtype).eps ** 2, gaps)
+        terms += signs
+        terms /= gaps
+        return terms * (1 / terms.sum(axis=0, keepdims=True))
+
+    return map_blocks(columns, tangents[None, :], _TILE // count) if xp is np else columns(tangents[None, :])
 
 
 def chebyshev_nodes(count: int) -> np.ndarray:

@@ -68,41 +68,48 @@ def slices(length: int, most: int) -> list[slice]:
     return [slice(start, start + size) for start in range(0, length, size)]
 
 
-def _block(arrays: Any, start: jax.Array, size: int) -> Any:
-    return jax.tree.map(lambda array: lax.dynamic_slice_in_dim(array, start, size, axis=-1), arrays)
+def _block(arrays: Any, start: jax.Array, size: int, axis: int = -1) -> Any:
+    return jax.tree.map(lambda array: lax.dynamic_slice_in_dim(array, start, size, axis), arrays)
 
 
 def map_blocks(
-    function: Callable[[Array], Array], columns: Array, most: int, *, threads: bool = False
+    function: Callable[[Array], Array], columns: Array, most: int, *, axis: int = -1, threads: bool = False
 ) -> Array:
     """``function(columns)`` for a function that treats each column alone, ``most`` columns at a time.
 
-    ``threads`` shares NumPy's blocks between the cores; it suits blocks too small for BLAS's own threads.
+    ``axis`` counts from the end, in the result too. ``threads`` shares NumPy's blocks between the cores,
+    which suits blocks that are too small for BLAS's own threads.
     """
-    length = columns.shape[-1]
+    length = columns.shape[axis]
     count, size = _split(length, most)
     if count == 1:
         return function(columns)
+
+    def whole_shape(one: Any) -> tuple[int, ...]:
+        return (*one.shape[:axis], length, *one.shape[axis:][1:])
+
     if isinstance(columns, np.ndarray):
-        first, *others = slices(length, most)
-        one = function(columns[..., first])
-        whole = aligned_empty((*one.shape[:-1], length), one.dtype)
-        whole[..., first] = one
+        first, *others = ((..., part) + (slice(None),) * (-1 - axis) for part in slices(length, most))
+        one = function(columns[first])
+        whole = aligned_empty(whole_shape(one), one.dtype)
+        whole[first] = one
 
-        def fill(part: slice) -> None:
-            whole[..., part] = function(columns[..., part])
+        def fill(part: Any) -> None:
+            whole[part] = function(columns[part])
 
-        list((map_threads if threads else map)(fill, others))
+        list(map_threads(fill, others) if threads else map(fill, others))
         return whole
     # The same jitted function is traced once, for its shape and for the loop.
     compiled = jax.jit(function)
-    one = jax.eval_shape(compiled, _block(columns, jnp.int32(0), size))
+    one = jax.eval_shape(compiled, _block(columns, jnp.int32(0), size, axis))
 
     def step(index: jax.Array, result: jax.Array) -> jax.Array:
         start = jnp.minimum(index * size, length - size)
-        return lax.dynamic_update_slice_in_dim(result, compiled(_block(columns, start, size)), start, axis=-1)
+        return lax.dynamic_update_slice_in_dim(
+            result, compiled(_block(columns, start, size, axis)), start, axis
+        )
 
-    return lax.fori_loop(0, count, step, jnp.zeros((*one.shape[:-1], length), one.dtype))
+    return lax.fori_loop(0, count, step, jnp.zeros(whole_shape(one), one.dtype))
 
 
 def fold_blocks(

@@ -48,14 +48,14 @@ def _narrow_host_sum(values: np.ndarray, sources: np.ndarray, targets: np.ndarra
         tangents = block.T @ places if len(places) > 1 else block.T * places
         np.tan(tangents, out=tangents)
         ratios = np.square(tangents)
-        np.reciprocal(np.add(ratios, 1, out=ratios), out=ratios)
+        np.divide(1, np.add(ratios, 1, out=ratios), out=ratios)
         tangents *= ratios
         return ((ratios @ factors).view(complex) + 1j * (tangents @ factors).view(complex)).T
 
     def at(block: np.ndarray) -> np.ndarray:
         return added(part_at(block, *part) for part in parts)
 
-    field = map_blocks(at, targets, _HOST_TILE // len(columns), threads=True)
+    field = map_blocks(at, targets, 2 * _HOST_TILE // len(columns), threads=True)
     field -= values.sum(axis=1, keepdims=True)
     return field
 

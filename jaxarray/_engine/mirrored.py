@@ -31,7 +31,7 @@ from jaxarray._engine.plan import Geometry, Offer, Problem
 from jaxarray._engine.platforms import Platform
 
 _BLOCK = 1024
-_TILE = 1 << 18
+_TILE = 1 << 16
 
 
 def _even_and_odd(values: Array, axis: int) -> tuple[Array, Array]:
@@ -50,10 +50,10 @@ class Mirrored:
     platform: Platform
 
     def _quadrant(self, sites: Sites, geometry: Geometry) -> tuple[Array, Array, Array]:
-        """The x and the y that are not negative, and the waves of the first quadrant."""
+        """The x and the y that are not negative, and the waves of the first quadrant, ring by ring."""
         rings, azimuths = geometry.grid.shape
         x, y = (axis[len(axis) // 2 :] for axis in sites.axes(self.shape))
-        return x, y, geometry.waves()[:2].reshape(2, rings, azimuths)[:, :, : azimuths // 4].reshape(2, -1)
+        return x, y, geometry.waves()[:2].reshape(2, rings, azimuths)[:, :, : azimuths // 4]
 
     def forward(self, sites: Sites, geometry: Geometry, weights: Array) -> Array:
         xp, batch = module_of(weights), len(weights)
@@ -66,25 +66,28 @@ class Mirrored:
             for turn, part in zip((1, 1j, 1j, -1), parts, strict=True)
         ]
 
-        def at(block: Array) -> Array:
-            along_x, along_y = phasor(x[:, None] * block[:1]), phasor(y[:, None] * block[1:])
+        def at(rings: Array) -> Array:
+            u, v = rings.reshape(2, 1, -1)
+            along_x, along_y = phasor(x[:, None] * u), phasor(y[:, None] * v)
             tables = (
                 (first[:, None] * second[None]).reshape(len(x) * len(y), -1)
-                for first in (along_x.real, along_x.imag)
-                for second in (along_y.real, along_y.imag)
+                for first in planes(along_x[None])
+                for second in planes(along_y[None])
             )
-            return xp.stack([product(row, table) for row, table in zip(rows, tables, strict=True)])
+            sums = [
+                product(*pair).reshape(2, batch, *rings.shape[1:]) for pair in zip(rows, tables, strict=True)
+            ]
+            up, down, up_odd, down_odd = (
+                sums[0] + sums[1],
+                sums[0] - sums[1],
+                sums[2] + sums[3],
+                sums[2] - sums[3],
+            )
+            quadrants = [up + up_odd, (up - up_odd)[..., ::-1], down - down_odd, (down + down_odd)[..., ::-1]]
+            return complex_of(*xp.concatenate(quadrants, axis=-1))
 
         most = self.platform.block(max(_TILE // (len(x) * len(y)), 256), max(len(x) * len(y), 8 * batch))
-        sums = map_blocks(at, quadrant, most).reshape(4, 2, batch, geometry.grid.shape[0], -1)
-        up, down, up_odd, down_odd = (
-            sums[0] + sums[1],
-            sums[0] - sums[1],
-            sums[2] + sums[3],
-            sums[2] - sums[3],
-        )
-        quadrants = [up + up_odd, (up - up_odd)[..., ::-1], down - down_odd, (down + down_odd)[..., ::-1]]
-        return complex_of(*xp.concatenate(quadrants, axis=-1).reshape(2, batch, -1))
+        return map_blocks(at, quadrant, most // quadrant.shape[2], axis=-2).reshape(batch, -1)
 
     def transpose(self, sites: Sites, geometry: Geometry, field: jax.Array) -> jax.Array:
         x, y, quadrant = self._quadrant(sites, geometry)
@@ -105,7 +108,7 @@ class Mirrored:
             parts = jnp.stack([parts.real, parts.imag], axis=1).reshape(2, 2, 2, -1)
             empty = jnp.zeros((4 * len(y), len(x)), x.dtype)
             most = self.platform.block(_BLOCK, max(len(x), 4 * len(y)))
-            sums = jnp.stack(fold_blocks(add, [empty, empty], parts, quadrant, most))
+            sums = jnp.stack(fold_blocks(add, [empty, empty], parts, quadrant.reshape(2, -1), most))
             sums = sums.reshape(2, 2, 2, len(y), len(x))
             lattice = lax.complex(sums[:, :, 0], sums[:, :, 1]).transpose(0, 1, 3, 2)
             for axis, count in enumerate(self.shape):

@@ -21,7 +21,7 @@ from jaxarray._core.elementary import cos_sin_degrees
 from jaxarray._core.grids import ThetaPhi
 from jaxarray._core.platform import aligned_empty
 from jaxarray._engine import bandlimited, direct, kernel, mirrored, nufft, separable
-from jaxarray._engine.blocks import added, complex_of, map_rows, planes, product, slices, take_rows
+from jaxarray._engine.blocks import added, map_rows, planes, product, slices, take_rows
 from jaxarray._engine.plan import Geometry, Method, Offer, Problem, cheapest
 from jaxarray._engine.platforms import HOST, Platform
 
@@ -100,25 +100,23 @@ class Resample:
 
 @dataclass(frozen=True)
 class HostResample(Resample):
-    """The same products in NumPy, for many beams at a time, in the precision of the tables.
-
-    BLAS sees a complex row as a real row of twice the length, so a real matrix on the left needs no copy.
-    """
+    """The same products in NumPy, for many beams at a time, in the precision of the tables."""
 
     def forward(self, tables: Tables, geometry: Geometry, weights: np.ndarray) -> np.ndarray:
         real, kind = tables.along_phi.dtype, np.result_type(tables.along_phi, np.complex64)
         field = aligned_empty((len(weights), *geometry.grid.shape), kind)
         geometry, (rings, azimuths) = geometry._replace(grid=tables.coarse_grid), tables.coarse_grid.shape
 
-        def along_phi(values: np.ndarray) -> np.ndarray:
-            both = planes(values).reshape(-1, azimuths) @ tables.along_phi
-            return both.reshape(2, *values.shape[:2], -1)
-
         def fill_in(values: np.ndarray, out: np.ndarray) -> None:
             if self.theta_first:
-                out.real, out.imag = along_phi((tables.along_theta @ values.view(real)).view(kind))
-            else:
-                np.matmul(tables.along_theta, complex_of(*along_phi(values)).view(real), out=out.view(real))
+                tall = planes((tables.along_theta @ values.view(real)).view(kind))
+                out.real, out.imag = (tall.reshape(-1, azimuths) @ tables.along_phi).reshape(2, *out.shape)
+                return
+            # Summing the last axis and putting the new one first ends with real and imaginary side by side.
+            wide = (tables.along_phi.T @ planes(values).reshape(-1, azimuths).T).reshape(
+                -1, len(values), rings
+            )
+            np.matmul(tables.along_theta, wide.transpose(1, 2, 0), out=out.view(real))
 
         for rows in slices(len(weights), max(_HOST_COARSE_VALUES // (rings * azimuths), 16)):
             coarse = self.coarse.forward(tables.coarse, geometry, weights[rows])

@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from jaxarray._core.grids import UV
 from jaxarray._engine import kernel
 from jaxarray._engine.kernel import Kernel
 from jaxarray._engine.lattice import Sites
@@ -57,13 +56,13 @@ def _spread_axes(
     spans = [max(cycles)] * len(used) if problem.platform is HOST else cycles
     ratios = [max([spreading] + [ratio for ratio in (4.0, 8.0, 16.0) if ratio * span <= 4]) for span in spans]
     spreaders = [design(share, ratio, len(used)) for ratio in ratios]
-    # Unit vectors cannot reach ±1 on two axes at once, but a UV grid or a narrower window has corners.
-    gains = np.array([spreader.gain for spreader in spreaders])
-    has_corner = (reach != 1) | isinstance(problem.grid, UV)
-    gain = float(gains[has_corner].prod() * gains[~has_corner].max(initial=1))
+    # The transform is a product over the axes, so a reader's error grows by its own axis's gain alone.
+    gain = max(spreader.gain for spreader in spreaders)
     axes = []
     for coordinate, span, spreader in zip(used, cycles, spreaders, strict=True):
-        sites = fast_length(max(span * spreader.oversampling + spreader.width + 1.01, spreader.fewest_cells))
+        least = max(span * spreader.oversampling + spreader.width + 1.01, spreader.fewest_cells)
+        # Few sizes, so that similar arrays share a compilation.
+        sites = math.ceil(least) if problem.platform is HOST else fast_length(least)
         reader = design((budget - share) / gain, max(reading, spreader.oversampling / 2), len(used))
         axes.append(Axis(coordinate, sites, spreader, reader, problem.platform))
     return axes, (0.5 / (highest * ratios)).tolist()

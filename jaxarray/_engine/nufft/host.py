@@ -12,11 +12,11 @@ from jaxarray._engine.blocks import slices
 from jaxarray._engine.kernel import Kernel
 from jaxarray._engine.nufft.compiled import Nufft, Tables
 from jaxarray._engine.nufft.finufft_kernel import Measured
-from jaxarray._engine.nufft.transform import to_cells
+from jaxarray._engine.nufft.transform import host_factor, to_cells
 from jaxarray._engine.plan import Geometry, Problem
 
 _FEWEST_SHARED = 2048
-_MOST_CELLS = 1 << 20
+_MOST_CELLS = 1 << 18
 
 
 class _NumpyPoints:
@@ -87,13 +87,13 @@ class HostNufft(Nufft):
         count = waves.shape[1]
         return map_threads(share, slices(count, max(-(-count // thread_count()), _FEWEST_SHARED)))
 
-    def _lattices(self, tables: HostTables, weights: np.ndarray) -> np.ndarray:
+    def _grid(self, tables: HostTables, weights: np.ndarray) -> np.ndarray:
+        weights = weights * host_factor(self.axes)
         if tables.common.sites and self.lattice_shape:
-            return tables.common.sites.fill(weights, self.lattice_shape).reshape(-1, *self._shape)
-        lattices = np.empty((len(weights), *self._shape), complex)
-        for row, lattice in zip(np.ascontiguousarray(weights), lattices, strict=True):
-            tables.elements.spread(row, lattice)
-        return lattices
+            lattice = tables.common.sites.fill(weights, self.lattice_shape).reshape(self._shape)
+        else:
+            tables.elements.spread(weights, lattice := np.empty(self._shape, complex))
+        return np.ascontiguousarray(to_cells(self.axes, lattice))
 
     def forward(self, tables: Any, geometry: Geometry, weights: np.ndarray) -> np.ndarray:
         shares = tables.shares if geometry.scale == tables.scale else self._shares(tables.common, geometry)
@@ -101,7 +101,7 @@ class HostNufft(Nufft):
         field = aligned_empty((len(weights), math.prod(geometry.grid.shape)), complex)
 
         def fill(rows: slice) -> None:
-            grids = np.ascontiguousarray(to_cells(self.axes, self._lattices(tables, weights[rows])))
+            grids = [self._grid(tables, row) for row in weights[rows]]
 
             def read(share: _Share) -> None:
                 for grid, out in zip(grids, field[rows, share.part], strict=True):

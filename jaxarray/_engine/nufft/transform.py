@@ -31,11 +31,11 @@ class Axis:
     reader: Kernel
     platform: Platform
 
-    @property
+    @functools.cached_property
     def length(self) -> int:
         return fast_length(self.sites * self.reader.oversampling)
 
-    @property
+    @functools.cached_property
     def middle(self) -> int:
         reach = 0.5 / self.spreader.oversampling if self.spreader else 0.5
         return max(math.ceil(reach * self.length + self.reader.width / 2) + 1, self.reader.fewest_cells // 2)
@@ -71,22 +71,11 @@ class Axis:
         """The matrix's cos + sin, which holds both, as one is even in g and in n and the other odd."""
         return (self._matrix.real + self._matrix.imag).astype(dtype)
 
-    def _by_host_product(self, values: np.ndarray, axis: int) -> np.ndarray:
-        shape = (*values.shape[:axis], self.cells, *values.shape[axis + 1 :])
-        if axis == values.ndim - 1:
-            return (values.reshape(-1, self.sites) @ self._matrix.T).reshape(shape)
-        # BLAS sees complex rows as real rows of twice the length, so the real matrix halves the work.
-        lines = np.ascontiguousarray(values).reshape(math.prod(shape[:axis]), self.sites, -1)
-        mixed = lines[:, ::-1] * -1j
-        mixed += lines
-        mixed *= (1 + 1j) / 2
-        return (self.hartley(np.dtype(float)) @ mixed.view(float)).view(complex).reshape(shape)
-
     def transform(self, values: Array, axis: int) -> Array:
         """Σₙ correction·valuesₙ·exp(j2π·n·g/length), with n and g counted from their middles."""
         xp, real = module_of(values), values.real.dtype
         if self.is_short and xp is np:
-            return self._by_host_product(values, axis)
+            return np.moveaxis(np.tensordot(self._matrix, values, (1, axis)), 0, axis)
         if self.is_short:
             matrix = self.hartley(real) / 2
             first, second = (
@@ -123,18 +112,40 @@ def _by_products(values: jax.Array, axes: tuple[Axis, ...]) -> jax.Array:
     return jax.lax.complex(real_cos - imag_sin, imag_cos + real_sin)
 
 
+def _by_host_products(values: np.ndarray, axes: tuple[Axis, ...]) -> np.ndarray:
+    """The same in NumPy, which fuses nothing, so the mirror images are mixed before the grid grows.
+
+    exp(ja) is cas(a)·(1 + j)/2 + cas(−a)·(1 − j)/2. The caller supplies ``host_factor``.
+    """
+    real, imag = values.real, values.imag
+    buffers = np.empty((2, 2, *values.shape))
+    for index in range(len(axes)):
+        both = buffers[index % 2]
+        real, imag = (
+            np.add(real, np.flip(imag, index), both[0]),
+            np.subtract(imag, np.flip(real, index), both[1]),
+        )
+    for axis in reversed(axes):
+        # Summing the last axis and putting the new one first ends with real and imaginary side by side.
+        both = axis.hartley(both.dtype) @ both.reshape(-1, axis.sites).T
+    return both.view(complex).reshape([axis.cells for axis in axes])
+
+
+def host_factor(axes: tuple[Axis, ...]) -> complex:
+    """What ``to_cells`` leaves out for a NumPy array. It is cheaper to put on the weights."""
+    return ((1 + 1j) / 2) ** len(axes) if all(axis.is_short for axis in axes) else 1
+
+
 def growth(axis: Axis) -> float:
     """Axes that grow least are transformed first, which keeps the later transforms few."""
     return axis.cells / axis.sites
 
 
 def to_cells(axes: tuple[Axis, ...], values: Array) -> Array:
-    """Transform the last axes of ``values``."""
-    if len(axes) == 3 and all(axis.is_short for axis in axes) and module_of(values) is jnp:
+    if all(axis.is_short for axis in axes) and isinstance(values, np.ndarray):
+        return _by_host_products(values, axes)
+    if all(axis.is_short for axis in axes) and len(axes) == 3:
         return _by_products(values, axes)
-    order = sorted(range(len(axes)), key=lambda index: growth(axes[index]))
-    if module_of(values) is np:
-        order.sort(key=lambda index: index < len(axes) - 1)  # the last axis costs most, so it goes first
-    for index in order:
-        values = axes[index].transform(values, values.ndim - len(axes) + index)
+    for index in sorted(range(len(axes)), key=lambda index: growth(axes[index])):
+        values = axes[index].transform(values, index)
     return values
