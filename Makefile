@@ -6,7 +6,7 @@ BIN := $(VENV)/bin
 # Two test workers fill two cores; more threads only spin.
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 2 --dist loadfile
 
-.PHONY: demo test test-all lint bench docs picture
+.PHONY: demo test test-all lint bench gpu-check docs picture
 
 demo: $(VENV)/.installed
 	$(BIN)/jaxarray run configs/pattern.toml --out results
@@ -25,6 +25,15 @@ lint: $(VENV)/.installed-lint
 
 bench: $(VENV)/.installed-bench
 	$(BIN)/python -m experiments.benchmarks $(ONLY)
+
+# Compiling for a GPU needs JAX 0.12, and so a newer Python than 3.11, but no GPU.
+gpu-check: .venv-gpu/.installed
+	.venv-gpu/bin/python -m tools.gpu_check $(ONLY)
+
+.venv-gpu/.installed: pyproject.toml
+	newest=$$(PYTHON=$(PYTHON) .ci/newest-python); $${newest:-$(PYTHON)} -m venv .venv-gpu
+	.venv-gpu/bin/pip install --quiet --editable ".[gpu-check]"
+	touch $@
 
 docs: $(VENV)/.installed
 	$(BIN)/python -m tools.config_reference

@@ -11,6 +11,7 @@ import numpy as np
 import jaxarray as jxa
 from experiments.benchmarks.harness import Row, benchmark, timed
 from experiments.benchmarks.patterns import hemisphere, irregular, random_weights, scattered
+from jaxarray._core.platform import shaped_for
 
 _METHODS = ("direct", "separable", "nufft", "resample")
 # More direct terms than this take over half a second, and some other method a few milliseconds.
@@ -50,8 +51,7 @@ def method_times(array: jxa.AntennaArray, grid: Any) -> dict[str, float]:
     return times
 
 
-@benchmark
-def choices() -> list[Row]:
+def _choices(way: str) -> list[Row]:
     ratios = {}
     for name, array, grid in _jobs():
         times = method_times(array, grid)
@@ -62,4 +62,15 @@ def choices() -> list[Row]:
         f"at most {ratios[worst]:.2f}× the best method's time",
         f"the best in {best}; worst is {worst}",
     )
-    return [Row(f"cost model, {len(ratios)} jobs", result, "≤ 1.5×", ratios[worst] <= 1.5, detail)]
+    return [Row(f"cost model, {way}, {len(ratios)} jobs", result, "≤ 1.5×", ratios[worst] <= 1.5, detail)]
+
+
+@benchmark
+def uncompiled() -> list[Row]:
+    return _choices("uncompiled")
+
+
+@benchmark
+def compiled() -> list[Row]:
+    with shaped_for("cpu"):
+        return _choices("compiled")

@@ -137,8 +137,29 @@ def scattered_directions_ducc0() -> list[Row]:
 @benchmark
 def volume() -> list[Row]:
     return against_type3(
-        "4096 in a 16 λ cube, 262 144 scattered", irregular(4096, 16, 16, 16), scattered(1 << 18), 2
+        "4096 in a 16 λ cube, 262 144 scattered", irregular(4096, 16, 16, 16), scattered(1 << 18), 1.1
     )
+
+
+@benchmark
+def many_beams() -> list[Row]:
+    array, grid = jxa.geometry.rectangular((32, 32)), hemisphere(91, 361)
+    weights, phases = (
+        random_weights(1000 * 1024).reshape(1000, 1024),
+        np.pi * grid.unit_vectors().reshape(-1, 3)[:, :2],
+    )
+    peer = peers.finufft_type2(weights.reshape(1000, 32, 32), phases)
+    jitted = jax.jit(lambda weights: jxa.array_factor(array, weights, grid))
+    first, field = timed(lambda: jxa.array_factor(array, weights, grid))
+    expected = peer() * np.exp(0.5j * phases.sum(axis=1))
+    for ours in (field, jitted(weights)):
+        require_agreement(ours, expected, 2 * peers.TOL * np.abs(weights).sum(axis=1).min())
+    ours, compiled, theirs = alternate(
+        lambda: jxa.array_factor(array, weights, grid), lambda: jitted(weights), peer
+    )
+    detail = f"{duration(ours)} (first call {duration(first)}, under jit {duration(compiled)}); peer {duration(theirs)}"
+    result = f"{ours / theirs:.2f}× the time of finufft's batch"
+    return [Row("1000 beams of 32×32, 91×361", result, "≤ 0.5×", ours <= 0.5 * theirs, detail)]
 
 
 @benchmark
@@ -161,8 +182,9 @@ def gradient() -> list[Row]:
         return (field.real**2 + field.imag**2).sum()
 
     first, _ = timed(lambda: loss(weights))
-    jxa.array_factor(array, weights, grid)
-    both, forward = alternate(lambda: loss(weights), lambda: jxa.array_factor(array, weights, grid))
+    factor = jax.jit(lambda weights: jxa.array_factor(array, weights, grid))
+    factor(weights)
+    both, forward = alternate(lambda: loss(weights), lambda: factor(weights))
     detail = f"{duration(both)} (first call {duration(first)}); forward {duration(forward)}"
     result = f"{both / forward:.2f}× our forward pass"
     return [Row("loss and weight gradient, 64×64, 361×721", result, "≤ 3×", both <= 3 * forward, detail)]

@@ -18,7 +18,7 @@ def _columns(values: np.ndarray) -> list[np.ndarray]:
 def finufft_type2(lattice: np.ndarray, phases: np.ndarray) -> Peer:
     import finufft
 
-    plan = finufft.Plan(2, lattice.shape, eps=TOL, isign=1, nthreads=CORES)
+    plan = finufft.Plan(2, lattice.shape[-2:], lattice[..., 0, 0].size, eps=TOL, isign=1, nthreads=CORES)
     plan.setpts(*_columns(phases))
     return lambda: plan.execute(lattice)
 
