@@ -157,7 +157,8 @@ def many_beams() -> list[Row]:
     ours, compiled, theirs = alternate(
         lambda: jxa.array_factor(array, weights, grid), lambda: jitted(weights), peer
     )
-    detail = f"{duration(ours)} (first call {duration(first)}, under jit {duration(compiled)}); peer {duration(theirs)}"
+    detail = f"{duration(ours)} (first call {duration(first)}, under jit {duration(compiled)})"
+    detail += f"; peer {duration(theirs)}"
     result = f"{ours / theirs:.2f}× the time of finufft's batch"
     return [Row("1000 beams of 32×32, 91×361", result, "≤ 0.5×", ours <= 0.5 * theirs, detail)]
 

@@ -50,6 +50,14 @@ def _cos_sin_turns_jvp(primals: tuple[Array], tangents: tuple[Array]) -> tuple[A
     return (cos, sin), (-sin * step, cos * step)
 
 
+def _host_sine(turns: np.ndarray) -> np.ndarray:
+    """sin(2π·turns) within a quarter of a turn. NumPy vectorises the float64 tangent, but not the sine."""
+    if turns.size < 1024:
+        return np.sin(math.tau * turns)
+    tangent = np.tan(math.pi * turns)
+    return 2 * tangent / (1 + tangent * tangent)
+
+
 def cos_sin_turns(turns: Array) -> tuple[Array, Array]:
     """cos and sin of 2π·turns, exactly zero at the quarter turns.
 
@@ -60,9 +68,7 @@ def cos_sin_turns(turns: Array) -> tuple[Array, Array]:
         return _cos_sin_turns(turns)
     reduced = turns - np.round(turns)
     size = np.abs(reduced)
-    return np.sin(math.tau * (0.25 - size)), np.sin(
-        math.tau * np.copysign(np.minimum(size, 0.5 - size), reduced)
-    )
+    return _host_sine(0.25 - size), _host_sine(np.copysign(np.minimum(size, 0.5 - size), reduced))
 
 
 def cos_sin_degrees(degrees: Array) -> tuple[Array, Array]:
@@ -77,10 +83,7 @@ def phasor(turns: Array) -> Array:
 
 
 def quick_phasor(turns: np.ndarray) -> np.ndarray:
-    """``phasor`` on the host, ten times as fast, but a rounding error from exact at the quarter turns.
-
-    NumPy vectorises the float64 tangent and not the sine or cosine, which the half angle's tangent gives.
-    """
+    """``phasor`` on the host from one tangent. It is quicker, but not exact at the quarter turns."""
     tangent = np.rint(turns)
     np.subtract(turns, tangent, out=tangent)
     np.tan(np.multiply(tangent, math.pi, out=tangent), out=tangent)

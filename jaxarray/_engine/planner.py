@@ -1,9 +1,7 @@
 """Choosing a method by predicted cost, and remembering the choice."""
 
-import collections
 import dataclasses
 import math
-import threading
 from collections.abc import Callable, Hashable
 from typing import Any, NamedTuple
 
@@ -11,6 +9,7 @@ import jax
 import numpy as np
 
 from jaxarray._core.arrays import Array, is_traced
+from jaxarray._core.cache import MemoryCache
 from jaxarray._core.grids import ThetaPhi
 from jaxarray._engine import direct, nufft, resample, separable
 from jaxarray._engine.plan import Offer, Problem, cheapest
@@ -24,8 +23,6 @@ METHODS: dict[str, Callable[[Problem], Offer | None]] = {
     "nufft": nufft.offer,
     "resample": resample.offer,
 }
-_MOST_CACHED_BYTES = 1 << 28
-_MOST_CACHED_PLANS = 128
 
 
 class Plan(NamedTuple):
@@ -97,23 +94,13 @@ def make_plan(problem: Problem, name: str, *, for_any_device: bool = False) -> P
     return Plan(chosen, method, *_on_device((tables, problem.offsets)))
 
 
-_plans: collections.OrderedDict[Hashable, tuple[Plan, int]] = collections.OrderedDict()
-_lock = threading.Lock()
+_plans = MemoryCache(most_bytes=1 << 28, most_entries=128)
 
 
 def cached(key: Hashable, make: Callable[[], Plan]) -> Plan:
-    """The plan for ``key``; the least recently used are dropped beyond a budget of memory."""
-    with _lock:
-        if key in _plans:
-            _plans.move_to_end(key)
-            return _plans[key][0]
-    plan = make()
-    if is_traced(plan.tables):
-        return plan
-    with _lock:
-        _plans[key] = plan, sum(getattr(leaf, "nbytes", 0) for leaf in _distinct_leaves(plan))
-        while len(_plans) > _MOST_CACHED_PLANS or (
-            len(_plans) > 1 and sum(size for _, size in _plans.values()) > _MOST_CACHED_BYTES
-        ):
-            _plans.popitem(last=False)
+    plan = _plans.get(key)
+    if plan is None:
+        plan = make()
+        if not is_traced(plan.tables):
+            _plans.put(key, plan, sum(getattr(leaf, "nbytes", 0) for leaf in _distinct_leaves(plan)))
     return plan

@@ -15,6 +15,7 @@ from hypothesis import strategies as st
 import jaxarray as jxa
 from jaxarray import _engine
 from jaxarray._core import platform
+from jaxarray._core.cache import MemoryCache
 from jaxarray._engine import mirrored, planner
 from tests.compilations import compilations
 from tests.engine.cases import ARRAYS, GRIDS, PATHS, running, vectors_of
@@ -83,7 +84,7 @@ def test_the_same_bits_on_one_core_on_several_and_from_several_threads(method, m
     with ThreadPoolExecutor(3) as pool:
         fields = list(pool.map(field, range(6)))
     monkeypatch.setenv("OMP_NUM_THREADS", "1")
-    monkeypatch.setattr(planner, "_plans", type(planner._plans)())
+    monkeypatch.setattr(planner, "_plans", MemoryCache(1 << 28, 8))
     assert all(np.array_equal(one, field()) for one in fields)
 
 

@@ -6,6 +6,7 @@ correction and its error are measured from the installed library, and the planne
 """
 
 import functools
+import importlib
 import math
 import threading
 from dataclasses import dataclass, field
@@ -18,7 +19,7 @@ from jaxarray._core.arrays import Array
 from jaxarray._engine.kernel import Kernel
 
 try:
-    import finufft
+    finufft: Any = importlib.import_module("finufft")
 except (ImportError, OSError):
     finufft = None
 
@@ -27,7 +28,7 @@ _WIDEST = 16
 
 
 def is_available() -> bool:
-    return finufft is not None
+    return hasattr(finufft, "Plan") and hasattr(finufft.Plan, "execute_adjoint")  # from version 2.5
 
 
 def least_tolerance(cells: float) -> float:
