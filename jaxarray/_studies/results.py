@@ -3,7 +3,7 @@
 import copy
 import functools
 import html
-import importlib.metadata
+import importlib
 import json
 import platform
 import textwrap
@@ -28,7 +28,9 @@ from jaxarray.io import StoredPattern, read_pattern, read_weights
 def environment() -> dict[str, Any]:
     """The software and the device that a study runs on."""
     (device,) = jax.device_put(0).devices()
-    libraries = {name: importlib.metadata.version(name) for name in ("jax", "jaxlib", "numpy", "scipy")}
+    libraries = {
+        name: importlib.import_module(name).__version__ for name in ("jax", "jaxlib", "numpy", "scipy")
+    }
     return {
         "versions": {"jaxarray": __version__, "python": platform.python_version(), **libraries},
         "device": {"platform": device.platform, "kind": device.device_kind, "id": device.id},

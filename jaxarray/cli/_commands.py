@@ -4,6 +4,7 @@ import atexit
 import contextlib
 import difflib
 import gc
+import importlib
 import os
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -124,8 +125,15 @@ def run(
             runner.run(checked, directory, lambda warning: None)  # its share, in silence
             return
         with _terminal.progress_bars() as show:
-            # results.json lists the files and their warnings, so it cannot be printed early.
-            finished = runner.run(checked, directory, _terminal.warn, None if as_json else show)
+
+            def on_figures(figures: results.Results) -> None:
+                if not as_json:  # results.json lists the files and their warnings, so it comes last.
+                    show(figures)
+                if checked.output.plots:
+                    with _importing():
+                        importlib.import_module("matplotlib.figure")
+
+            finished = runner.run(checked, directory, _terminal.warn, on_figures)
         if as_json:
             print(results.to_json(finished.record), end="")
         else:

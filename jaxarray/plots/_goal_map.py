@@ -13,7 +13,7 @@ from jaxarray._core.arrays import ArrayLike
 from jaxarray.errors import InputError
 from jaxarray.plots import _levels, _style
 from jaxarray.plots._series import vector
-from jaxarray.plots._uv_map import _show
+from jaxarray.plots._uv_map import show_levels
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -79,7 +79,7 @@ def goal_map(
         y_label = "" if column else "v = sin θ sin φ"
         axes = _style.new_axes(figure, places[column], "u = sin θ cos φ", y_label, grid=False)
         _style.panel_title(axes, label)
-        image = _show(axes, levels, u, v, floor)
+        image = show_levels(axes, levels, u, v, floor)
         image.set_clip_path(axes.add_patch(Circle((0, 0), 1, fill=False, color=_style.INK, linewidth=1.2)))
         for (name, margin), colour, dashes in zip(
             margins.items(), itertools.cycle(_COLOURS), itertools.cycle(_DASHES)

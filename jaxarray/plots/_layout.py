@@ -23,7 +23,7 @@ _SWITCHED_OFF = "white"
 
 
 @dataclass(frozen=True)
-class _Quantity:
+class Quantity:
     """What colours one panel; elements that it does not apply to are masked."""
 
     label: str
@@ -39,14 +39,14 @@ class _Quantity:
         return {"cmap": colours, "norm": Normalize(self.ticks[0], self.ticks[-1])}
 
 
-def _quantities(weights: np.ndarray) -> list[_Quantity]:
+def _quantities(weights: np.ndarray) -> list[Quantity]:
     amplitude = np.abs(weights) / (np.abs(weights).max() or 1)
     phase = np.angle(weights, deg=True)
     # Rounding would otherwise scatter a half turn between both ends of the scale.
     phase = np.ma.masked_where(amplitude == 0, np.where(phase < -179.999, 180, phase))
     return [
-        _Quantity("Relative amplitude", amplitude, np.linspace(0, 1, 6), _style.AMPLITUDE_COLOURS),
-        _Quantity("Phase (degrees)", phase, np.linspace(-180, 180, 5), _style.PHASE_COLOURS),
+        Quantity("Relative amplitude", amplitude, np.linspace(0, 1, 6), _style.AMPLITUDE_COLOURS),
+        Quantity("Phase (degrees)", phase, np.linspace(-180, 180, 5), _style.PHASE_COLOURS),
     ]
 
 
@@ -60,7 +60,7 @@ def _spacing(points: np.ndarray) -> float:
     return float(np.percentile(nearest, 25)) if nearest else 1.0
 
 
-def _line(along: np.ndarray, label: str, quantities: list[_Quantity], heading: tuple[str, str]) -> Figure:
+def _line(along: np.ndarray, label: str, quantities: list[Quantity], heading: tuple[str, str]) -> Figure:
     figure = _style.new_figure(8.5, 6, *heading)
     places = _style.panels(figure, 2, 1, (0.95, 0.6, 0.3, 0.9), hspace=0.18)
     for place, quantity, colour in zip(places, quantities, (_style.BLUE, _style.ORANGE), strict=True):
@@ -76,8 +76,8 @@ def _line(along: np.ndarray, label: str, quantities: list[_Quantity], heading: t
     return figure
 
 
-def _flat_panel(
-    figure: Figure, place: Any, points: np.ndarray, labels: list[str], shown: _Quantity | None
+def flat_panel(
+    figure: Figure, place: Any, points: np.ndarray, labels: list[str], shown: Quantity | None
 ) -> None:
     from matplotlib.collections import EllipseCollection
 
@@ -104,7 +104,7 @@ def _flat_panel(
 
 
 def _solid_panel(
-    figure: Figure, place: Any, points: np.ndarray, labels: list[str], shown: _Quantity | None
+    figure: Figure, place: Any, points: np.ndarray, labels: list[str], shown: Quantity | None
 ) -> None:
     axes: Any = figure.add_subplot(place, projection="3d", proj_type="ortho", elev=22, azim=-55)
     extent = np.ptp(points, axis=0)
@@ -147,13 +147,13 @@ def layout(array: AntennaArray, weights: ArrayLike | None = None, *, unit: str =
     thinnest = 2 - int(extent[::-1].argmin())
     flat = extent[thinnest] <= _FLAT * extent.max()
     kept = [axis for axis in range(3) if axis != thinnest or not flat]
-    shown: list[_Quantity | None] = [*quantities] or [None]
+    shown: list[Quantity | None] = [*quantities] or [None]
     figure = _style.new_figure(*((12.4, 5.7) if quantities else (6.4, 6.7)), *heading)
     right = (1.15 if quantities else 0.35) + (0 if flat else 0.65)
     places = _style.panels(
         figure, 1, len(shown), (0.9 if flat else 0.3, 0.65, right, 0.9), wspace=0.46 if flat else 0.6
     )
-    draw = _flat_panel if flat else _solid_panel
+    draw = flat_panel if flat else _solid_panel
     for place, quantity in zip(places, shown, strict=True):
         draw(figure, place, positions[:, kept], [labels[axis] for axis in kept], quantity)
     return figure

@@ -13,7 +13,7 @@ from jaxarray._response import check_array
 from jaxarray.errors import InputError
 from jaxarray.geometry import AntennaArray
 from jaxarray.plots import _style
-from jaxarray.plots._layout import _flat_panel, _Quantity
+from jaxarray.plots._layout import Quantity, flat_panel
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -67,8 +67,8 @@ def layouts(
             axes.set_ylim(-0.06, 1.06)
         else:
             values = np.ma.masked_equal(amplitude, 0)
-            colours = _Quantity("Relative amplitude", values, np.linspace(0, 1, 6), _style.AMPLITUDE_COLOURS)
-            _flat_panel(figure, places[index], points[:, shown], labels, colours)
+            colours = Quantity("Relative amplitude", values, np.linspace(0, 1, 6), _style.AMPLITUDE_COLOURS)
+            flat_panel(figure, places[index], points[:, shown], labels, colours)
         _style.panel_title(figure.axes[-1], _heading(str(label), amplitude))
     limits = np.array([(axes.get_xlim(), axes.get_ylim()) for axes in figure.axes])
     x_limits, y_limits = zip(limits.min(axis=(0, 2)), limits.max(axis=(0, 2)), strict=True)

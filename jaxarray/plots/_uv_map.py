@@ -70,7 +70,7 @@ def _mark_lobes(axes: Axes, metrics: Metrics) -> None:
         _mark(axes, [(lobe.theta, lobe.phi)], label, marker="D", ms=6, color=_style.RED)
 
 
-def _show(axes: Axes, levels: np.ndarray, u: np.ndarray, v: np.ndarray, floor: float) -> AxesImage:
+def show_levels(axes: Axes, levels: np.ndarray, u: np.ndarray, v: np.ndarray, floor: float) -> AxesImage:
     half_u, half_v = (u[1] - u[0]) / 2, (v[1] - v[0]) / 2
     return axes.imshow(
         np.maximum(levels, floor).T,
@@ -93,7 +93,7 @@ def _close_up(figure: Figure, sampler: _levels.Sampler, grid: UV, power: np.ndar
     reach = _CLOSE_UP_LOBES / sampler.extent[:2].min()
     rows, columns = np.abs(grid.u - centre[0]) < reach, np.abs(grid.v - centre[1]) < reach
     axes = _style.new_axes(figure, _style.panels(figure, 1, 1, (8.2, 0.7, 0.3, 1.1))[0], "u", "v", grid=False)
-    _show(axes, sampler.levels(power)[0][np.ix_(rows, columns)], grid.u[rows], grid.v[columns], floor)
+    show_levels(axes, sampler.levels(power)[0][np.ix_(rows, columns)], grid.u[rows], grid.v[columns], floor)
     axes.locator_params(nbins=4)
     _style.panel_title(axes, "Close-up")
 
@@ -127,7 +127,7 @@ def uv_map(
     )
     place = _style.panels(figure, 1, 1, (0.85, 0.7, 5.25 if narrow else 1.25, 1.1))[0]
     axes = _style.new_axes(figure, place, "u = sin θ cos φ", "v = sin θ sin φ", grid=False)
-    image = _show(axes, levels, grid.u[::along_u], grid.v[::along_v], floor)
+    image = show_levels(axes, levels, grid.u[::along_u], grid.v[::along_v], floor)
     image.set_clip_path(axes.add_patch(Circle((0, 0), 1, fill=False, color=_style.INK, linewidth=1.2)))
     _graticule(axes)
     if metrics is not None:
