@@ -100,13 +100,10 @@ class Oriented(Individual):
     def take(self, indices: np.ndarray) -> "Oriented":
         return Oriented(self.element, Frames.of(self.rotations[indices]))
 
-    def group_fields(self, directions: Array, wavelength: ArrayLike = 1.0) -> Array:
-        """The field of each distinct orientation, ``(..., G, 3)``."""
-        rotations = self.frames.rotations.reshape((1,) * (directions.ndim - 1) + self.frames.rotations.shape)
-        return stack_vectors(*turned_field(self.element, rotations, directions[..., None, :], wavelength))
-
     def fields(self, directions: Array, wavelength: ArrayLike = 1.0) -> Array:
-        return self.group_fields(directions, wavelength)[..., self.frames.groups, :]
+        rotations = self.frames.rotations.reshape((1,) * (directions.ndim - 1) + self.frames.rotations.shape)
+        parts = turned_field(self.element, rotations, directions[..., None, :], wavelength)
+        return stack_vectors(*parts)[..., self.frames.groups, :]
 
     @property
     def half_space(self) -> bool:

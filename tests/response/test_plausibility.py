@@ -77,6 +77,22 @@ def test_elements_edge_on(element):
         warn_if_implausible(array, 1, towards)  # endfire is meant
 
 
+@pytest.mark.parametrize(
+    ("array", "wavelength", "message"),
+    [
+        (geometry.linear(2, 0.15, element=elements.patch()), 0.3, "suits a wavelength of 1"),
+        (geometry.ring(6, 0.04), 1, "in metres"),
+        (upright(elements.patch()), 1, "edge-on"),
+    ],
+)
+def test_analyze_and_directivity_warn_once_at_the_callers_line(array, wavelength, message):
+    weights = jxa.steer(array, 80, wavelength=wavelength)
+    with pytest.warns(JaxarrayWarning) as caught:
+        jxa.directivity(array, weights, 80, wavelength=wavelength)
+        jxa.analyze(array, weights, near=(80, 0), wavelength=wavelength)
+    assert [one.filename for one in caught if message in str(one.message)] == [__file__] * 2
+
+
 def test_one_rotation_turns_an_upright_panels_elements_to_face_out():
     assert dbi(upright(elements.oriented(elements.three_gpp(), FACING_X)), 90) == pytest.approx(
         17.868, abs=0.002
