@@ -41,13 +41,13 @@ def compare(side: int, halfwidth: float) -> list[Row]:
     def ours() -> jxa.optimize.Solution:
         return jxa.optimize.minimize_sidelobes(array, halfwidth)
 
-    # The search holds the final samples, and measures either side's weights at their true peaks.
+    # The problem holds the final samples, and measures either side's weights at their true peaks.
     with mock.patch.object(_solve, "_solution", wraps=_solve._solution) as finish:
         cold, solution = timed(ours)
-    search = finish.call_args.args[0].search
+    problem = finish.call_args.args[0].problem
     (warm,) = alternate(ours, seconds=2)
 
-    matrix = np.exp(2j * np.pi * (search.directions() - search.beams) @ array.positions.T)
+    matrix = np.exp(2j * np.pi * (problem.directions() - problem.beams) @ array.positions.T)
     label = f"Lowest sidelobes, {side}×{side} complex weights outside {halfwidth:g}°"
     notes = [f"{len(matrix)} samples", f"ours reaches {solution.peak_sidelobe_db:.2f} dB"]
     times = {}
@@ -55,7 +55,7 @@ def compare(side: int, halfwidth: float) -> list[Row]:
         # A solver that needs longer than an earlier one cannot be the best.
         seconds, weights, status = _with_cvxpy(matrix, solver, min(times.values(), default=_SECONDS_ALLOWED))
         if weights is not None:
-            peak = search.measurement(Design(weights)).checks[0].value_db
+            peak = problem.measurement(Design(weights)).checks[0].value_db
             status += f", {peak:.2f} dB"
             if peak < solution.peak_sidelobe_db + _WORTH_COMPARING_DB:
                 times[solver] = seconds

@@ -6,7 +6,7 @@ as an exact penalty: a multiple of the worst excess, smoothed together with zero
 
 import functools
 import math
-from collections.abc import Callable, Hashable
+from collections.abc import Hashable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -15,17 +15,19 @@ import jax.numpy as jnp
 import numpy as np
 
 from jaxarray._core.arrays import Array, namespace
-from jaxarray._core.elementary import phasor, power
+from jaxarray._core.decibels import power_to_db
+from jaxarray._core.elementary import power
 from jaxarray._core.grids import Grid, Vectors
 from jaxarray._core.layout import Bounds
-from jaxarray._response.fields import power_pattern
+from jaxarray._response import Response, power_pattern
 from jaxarray.geometry import AntennaArray, from_positions
+from jaxarray.optimize._errors import RandomErrors
 from jaxarray.optimize._parts import Design, Figure, Scan, Variable
 
 PENALTY = 30.0
 """Decibels of loss for each decibel that a limit is broken by; it must outweigh what breaking it gains."""
 
-FREE = 1e4
+NO_LIMIT = 1e4
 """The ceiling of a sample that no limit covers."""
 
 # Against superdirectivity, gain always counts a little: it settles ties in favour of the buildable design.
@@ -39,7 +41,7 @@ class Group(NamedTuple):
 
     minimize: bool
     upper: bool
-    response: Callable[[Array, Array], Array] | None
+    errors: RandomErrors | None
 
 
 @dataclass(frozen=True)
@@ -49,7 +51,6 @@ class Model:
     key: Hashable
     array: AntennaArray = field(compare=False)
     grid: Grid = field(compare=False)
-    fine_grid: Grid = field(compare=False)
     bounds: Bounds | None
     wavelengths: tuple[float, ...]
     groups: tuple[Group, ...]
@@ -87,34 +88,27 @@ class Stage(NamedTuple):
     progress: Array
 
 
-def decibels(values: Array) -> Array:
-    return _DB * namespace(values).log(values + 1e-100)
-
-
 def placed(model: Model, design: Design) -> AntennaArray:
     if design.positions is None:
         return model.array
     return from_positions(design.positions, model.array.element, bounds=model.bounds)
 
 
-def steered(model: Model, design: Design, beams: Array) -> Array:
-    """The weights of each scan, ``(scans, N)``."""
-    positions = model.array.positions if design.positions is None else design.positions
-    waves = beams / np.array(model.wavelengths)[:, None]
-    turns = sum(waves[:, axis, None] * positions[None, :, axis] for axis in range(3))
-    return design.weights[None, :] * phasor(-turns)
+def _steered(model: Model, array: AntennaArray, taper: Array, beams: Array) -> Array:
+    """The weights of each scan, ``(scans, N)``. Dividing the directions by λ does all scans at once."""
+    return taper[None, :] * Response(array).phasors(beams / np.array(model.wavelengths)[:, None]).conj()
 
 
 def _wavelengths(model: Model) -> np.ndarray:
     return np.array(model.wavelengths if len(set(model.wavelengths)) > 1 else model.wavelengths[0])
 
 
-def on_grid(model: Model, array: AntennaArray, weights: Array, grid: Grid) -> jax.Array:
-    result = power_pattern(array, weights, grid, wavelength=_wavelengths(model), tol=_TOL)
+def _on_grid(model: Model, array: AntennaArray, weights: Array) -> jax.Array:
+    result = power_pattern(array, weights, model.grid, wavelength=_wavelengths(model), tol=_TOL)
     return result.reshape(len(weights), -1)
 
 
-def on_points(model: Model, array: AntennaArray, weights: Array, points: Array) -> jax.Array:
+def _on_points(model: Model, array: AntennaArray, weights: Array, points: Array) -> jax.Array:
     def one(row: Array, vectors: Array, wavelength: Array) -> jax.Array:
         shortest = min(model.wavelengths)
         return power_pattern(
@@ -127,29 +121,39 @@ def on_points(model: Model, array: AntennaArray, weights: Array, points: Array) 
     )
 
 
+def _with_errors(
+    model: Model, errors: RandomErrors, weights: Array, points: Array, powers: list[jax.Array]
+) -> list[jax.Array]:
+    """The ``powers`` on the grid and at the points, under errors, whose floor is the same for any layout."""
+    nodes, wavelengths = model.grid.unit_vectors().reshape(-1, 3), _wavelengths(model)
+
+    def one(row: Array, vectors: Array, ideal: list[jax.Array], wavelength: Array) -> list[jax.Array]:
+        under_errors = functools.partial(errors.power, Response(model.array, wavelength), row, vectors[0])
+        return [under_errors(nodes, ideal[0]), under_errors(vectors, ideal[1])]
+
+    return jax.vmap(one, (0, 0, 0, 0 if wavelengths.ndim else None))(weights, points, powers, wavelengths)
+
+
 def reference_db(model: Model, design: Design, on_beam: Array, offsets: Array) -> Array:
     """The power that each scan's levels are relative to."""
-    return decibels(power(design.weights).sum()) + 10 * offsets if model.floating else decibels(on_beam)
+    return power_to_db(power(design.weights).sum()) + 10 * offsets if model.floating else power_to_db(on_beam)
 
 
-def guarded_gain_db(model: Model, design: Design, reference: Array) -> Array:
+def _guarded_gain_db(model: Model, design: Design, reference: Array) -> Array:
     """What superdirectivity lowers: a pencil beam's field over Σ|w|, or a shaped beam's power over Σ|w|²."""
     powers = power(design.weights)
     if model.floating:
-        return reference - decibels(powers.sum())
-    return reference - 2 * decibels(namespace(powers).sqrt(powers + 1e-8 * powers.mean()).sum())
+        return reference - power_to_db(powers.sum())
+    return reference - 2 * power_to_db(namespace(powers).sqrt(powers + 1e-8 * powers.mean()).sum())
 
 
-def figure_values(model: Model, array: AntennaArray, weights: Array) -> list[jax.Array]:
-    return [
-        jnp.stack(
-            [figure.function(array, row, scan) for row, scan in zip(weights, model.figure_scans, strict=True)]
-        )
-        for figure in model.figures
-    ]
+def figure_values(figure: Figure, scans: tuple[Scan, ...], array: AntennaArray, weights: Array) -> Array:
+    """A figure in each scan, from the weights ``(scans, N)``."""
+    values = [figure.function(array, row, scan) for row, scan in zip(weights, scans, strict=True)]
+    return namespace(values).stack(values)
 
 
-def smooth_max(parts: list[jax.Array], sharpness: Array) -> jax.Array:
+def _smooth_max(parts: list[jax.Array], sharpness: Array) -> jax.Array:
     """A log-sum-exp over several arrays; ``sharpness`` is the power that powers are raised to."""
     top = jax.lax.stop_gradient(functools.reduce(jnp.maximum, [part.max() for part in parts]))
     rate = sharpness / _DB
@@ -159,35 +163,36 @@ def smooth_max(parts: list[jax.Array], sharpness: Array) -> jax.Array:
 def design_loss(
     model: Model, samples: Samples, design: Design, offsets: Array, sharpness: Array
 ) -> jax.Array:
-    array, weights = placed(model, design), steered(model, design, samples.points[:, 0])
-    powers = [on_points(model, array, weights, samples.points)]
+    array = placed(model, design)
+    weights = _steered(model, array, design.weights, samples.points[:, 0])
+    powers = [_on_points(model, array, weights, samples.points)]
     reference = reference_db(model, design, powers[0][:, 0], offsets)
     if model.groups:
-        powers.insert(0, on_grid(model, array, weights, model.grid))
+        powers.insert(0, _on_grid(model, array, weights))
 
     objective: list[jax.Array] = []
     limited: list[jax.Array] = []
     for group, ceilings in zip(model.groups, samples.ceilings, strict=True):
-        for values, ceiling in zip(powers, ceilings, strict=True):
-            if group.response is not None:
-                values = jax.vmap(group.response)(values, weights)
-            level = decibels(values) - reference[:, None]
+        seen = _with_errors(model, group.errors, weights, samples.points, powers) if group.errors else powers
+        for values, ceiling in zip(seen, ceilings, strict=True):
+            level = power_to_db(values) - reference[:, None]
             (objective if group.minimize else limited).append((level if group.upper else -level) - ceiling)
 
-    total = -model.gain_weight * (reference.mean() - decibels(power(design.weights).sum()))
-    for figure, values in zip(model.figures, figure_values(model, array, weights), strict=True):
+    total = -model.gain_weight * (reference.mean() - power_to_db(power(design.weights).sum()))
+    for figure in model.figures:
+        values = figure_values(figure, model.figure_scans, array, weights)
         excess = (values - (figure.limit_db or 0)) * (1 if figure.upper else -1)
         if figure.limit_db is None:
-            total += figure.weight * smooth_max([excess], sharpness)
+            total += figure.weight * _smooth_max([excess], sharpness)
         else:
             limited.append(excess)
     if objective:
-        total += smooth_max(objective, sharpness)
+        total += _smooth_max(objective, sharpness)
     if limited:
-        total += PENALTY * smooth_max([*limited, jnp.zeros(1)], sharpness)
+        total += PENALTY * _smooth_max([*limited, jnp.zeros(1)], sharpness)
     if model.guarded:
         total += (
-            PENALTY * (jnp.maximum(samples.guard - guarded_gain_db(model, design, reference), 0) ** 2).sum()
+            PENALTY * (jnp.maximum(samples.guard - _guarded_gain_db(model, design, reference), 0) ** 2).sum()
         )
     return total
 
@@ -202,15 +207,3 @@ def loss(model: Model, parameters: Array, stage: Stage) -> jax.Array:
     own, offsets = split(model, parameters)
     total = design_loss(model, stage.samples, stage.variable._design(own), offsets, stage.sharpness)
     return total + stage.variable._penalty(own, stage.progress)
-
-
-@functools.partial(jax.jit, static_argnums=0)
-def fine_power(model: Model, design: Design, beams: Array) -> jax.Array:
-    return on_grid(model, placed(model, design), steered(model, design, beams), model.fine_grid)
-
-
-@functools.partial(jax.jit, static_argnums=0)
-def point_power(model: Model, design: Design, points: Array) -> tuple[jax.Array, list[jax.Array]]:
-    """The power at ``points``, which begin with the beams, and the figures."""
-    array, weights = placed(model, design), steered(model, design, points[:, 0])
-    return on_points(model, array, weights, points), figure_values(model, array, weights)

@@ -10,7 +10,9 @@ import numpy as np
 from jaxarray._core.arrays import Array
 from jaxarray._core.grids import unit_vectors
 from jaxarray._core.layout import Bounds
+from jaxarray._response import Response
 from jaxarray.geometry import AntennaArray
+from jaxarray.optimize._errors import RandomErrors
 
 
 @dataclass(frozen=True)
@@ -25,6 +27,11 @@ class Scan:
     def vector(self) -> np.ndarray:
         """The unit vector of the beam."""
         return unit_vectors(np.float64(self.theta), np.float64(self.phi))
+
+
+def steered_to(scan: Scan, array: AntennaArray, taper: Array) -> Array:
+    """The weights of a taper in one scan."""
+    return taper * Response(array, scan.wavelength).phasors(scan.vector).conj()
 
 
 class Region(abc.ABC):
@@ -91,8 +98,7 @@ class Limit:
             direction of the beam.
         minimize: instead of meeting the level, make the worst excess over it as small as it can be.
         floating: the beam is shaped, so the solver chooses the power that all levels are relative to.
-        response: a hashable function that turns the power and the steered weights into the power that is
-            limited, in NumPy and in JAX.
+        errors: the level applies to the pattern under these random errors.
     """
 
     name: str
@@ -101,7 +107,16 @@ class Limit:
     upper: bool = True
     minimize: bool = False
     floating: bool = False
-    response: Callable[[Array, Array], Array] | None = None
+    errors: RandomErrors | None = None
+
+    @property
+    def sign(self) -> int:
+        """Levels times this must not be too high, so that upper and lower limits are treated alike."""
+        return 1 if self.upper else -1
+
+    @property
+    def is_sidelobe_objective(self) -> bool:
+        return self.minimize and self.upper and not self.floating
 
 
 @dataclass(frozen=True)
@@ -113,6 +128,7 @@ class Figure:
     Attributes:
         upper: less is better, and ``limit_db`` is the most allowed; otherwise more is, and it is the least.
         limit_db: without one, the figure times ``weight`` is an objective.
+        needs_jax: the function calls ``jax.numpy`` on concrete values too, so it is best compiled whole.
     """
 
     name: str
@@ -120,6 +136,7 @@ class Figure:
     upper: bool = True
     limit_db: float | None = None
     weight: float = 1.0
+    needs_jax: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -139,7 +156,7 @@ class Design(NamedTuple):
 class Variable(abc.ABC):
     """What the solver may change. Make one with the variable functions of ``jaxarray.optimize``.
 
-    A subclass is a frozen dataclass registered with ``_arrays.pytree``: it is an argument of the compiled
+    A subclass is a frozen dataclass registered with ``pytree``: it is an argument of the compiled
     solver, so arrays are leaves and the rest is static. Parameters are one real vector, best of order 1.
     """
 
@@ -174,8 +191,8 @@ class Variable(abc.ABC):
         """Decibels added to the loss for what ``_design`` cannot enforce; ``progress`` rises from 0 to 1."""
         return 0.0
 
-    def _finish(self, parameters: np.ndarray, search: Any) -> Design:
-        """The design with every constraint held exactly. ``search`` is a ``_search.Search``."""
+    def _finish(self, parameters: np.ndarray, problem: Any) -> Design:
+        """The design with every constraint held exactly. ``problem`` is a ``_problem.Problem``."""
         return self._design(parameters)
 
     def _values(self, parameters: np.ndarray) -> np.ndarray | None:

@@ -5,25 +5,27 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from jaxarray._core.sphere import unit
+from jaxarray._core.sphere import on_circle, tangents
 from jaxarray.errors import InputError
-from jaxarray.optimize._loss import FREE
+from jaxarray.optimize._loss import NO_LIMIT
 from jaxarray.optimize._parts import Limit, Scan
-from jaxarray.optimize._space import EDGE, Chart, Space
+from jaxarray.optimize._space import EDGE, SampleGrid, Space
 
 # Samples to a lobe along an edge; a peak between two is at most 0.003 dB higher.
 _EDGE_DENSITY = 64
+# A peak this far below the highest does not overtake it when its top is found.
+_CLIMB_WITHIN_DB = 1.0
 
 
 def ceiling(limit: Limit, scan: Scan, space: Space, vectors: np.ndarray) -> np.ndarray:
-    """The limit at each direction, negated if it is a lower one, and ``FREE`` outside its region."""
+    """The limit at each direction, negated if it is a lower one, and ``NO_LIMIT`` outside its region."""
     inside = space.visible(vectors)
     inside[inside] = limit.region._margin(vectors[inside], scan) >= -EDGE
     levels = limit.level_db(vectors[inside], scan) if callable(limit.level_db) else limit.level_db
     if np.isnan(levels).any():
         raise InputError(f"the level of the goal {limit.name!r} is NaN in part of its region")
-    result = np.full(inside.shape, FREE)
-    result[inside] = np.clip(np.multiply(levels, 1 if limit.upper else -1), -FREE, FREE)
+    result = np.full(inside.shape, NO_LIMIT)
+    result[inside] = np.clip(np.multiply(levels, limit.sign), -NO_LIMIT, NO_LIMIT)
     return result
 
 
@@ -31,7 +33,7 @@ def _summits(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The indices of entries that no neighbour exceeds."""
     padded = np.pad(values, 1, constant_values=-np.inf)
     rows, columns = np.nonzero(
-        (values > -FREE / 2) & (values >= padded[:-2, 1:-1]) & (values > padded[2:, 1:-1])
+        (values > -NO_LIMIT / 2) & (values >= padded[:-2, 1:-1]) & (values > padded[2:, 1:-1])
     )
     for down, right in ((1, 0), (1, 2), (0, 0), (0, 2), (2, 0), (2, 2)):
         keep = values[rows, columns] >= padded[rows + down, columns + right]
@@ -64,59 +66,79 @@ def _newton_step(values: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> t
 
 
 @dataclass(frozen=True, eq=False)
-class Watch:
-    """One limit in one scan, with what does not change from one measurement to the next."""
+class SampledLimit:
+    """One limit in the scan numbered ``index``, with what is the same for every design.
+
+    Attributes:
+        scan: as the regions see it.
+        on_grid: the ceiling at the nodes of ``grid``.
+        edge: directions in order along the region's edge.
+    """
 
     limit: Limit
     index: int
     scan: Scan
-    chart: Chart
-    on_chart: np.ndarray
+    grid: SampleGrid
+    on_grid: np.ndarray
     edge: np.ndarray
 
     @staticmethod
-    def of(limit: Limit, index: int, scan: Scan, chart: Chart) -> "Watch":
-        space = chart.space
-        edge = space.edges(limit.region, scan, _EDGE_DENSITY)
-        watch = Watch(limit, index, scan, chart, ceiling(limit, scan, space, chart.vectors), edge)
-        if not len(edge) and (watch.on_chart == FREE).all():
+    def of(limit: Limit, index: int, scan: Scan, grid: SampleGrid) -> "SampledLimit":
+        if limit.errors:
+            limit.errors.check(scan.wavelength)
+        edge = grid.space.edges(limit.region, scan, _EDGE_DENSITY)
+        on_grid = ceiling(limit, scan, grid.space, grid.vectors)
+        if not len(edge) and (on_grid == NO_LIMIT).all():
             raise InputError(
                 f"the region of the goal {limit.name!r} holds no visible direction with the beam at "
                 f"θ = {scan.theta:g}°, φ = {scan.phi:g}°; make it larger or move it"
             )
-        return watch
+        return SampledLimit(limit, index, scan, grid, on_grid=on_grid, edge=edge)
 
     def ceiling(self, vectors: np.ndarray) -> np.ndarray:
-        return ceiling(self.limit, self.scan, self.chart.space, vectors)
+        return ceiling(self.limit, self.scan, self.grid.space, vectors)
 
-    def inner_peaks(self, signed_level: np.ndarray, most: int) -> np.ndarray:
-        """The directions of the ``most`` highest peaks of excess, from the level on the chart."""
-        level = signed_level.reshape(self.on_chart.shape)
-        excess = level - self.on_chart
+    def inner_peaks(self, level: np.ndarray, most: int) -> np.ndarray:
+        """The directions of the ``most`` highest peaks of excess, from the signed ``level`` on the grid.
+
+        They are interpolated, which needs no further values of the pattern and keeps samples spread along
+        a ridge, where a search would gather them on one top.
+        """
+        excess = level - self.on_grid
         rows, columns = _summits(excess)
         highest = np.argsort(-excess[rows, columns], kind="stable")[:most]
         rows, columns = rows[highest], columns[highest]
         down, right = _newton_step(excess if callable(self.limit.level_db) else level, rows, columns)
-        tops, nodes = self.chart.between(rows + down, columns + right), self.chart.vectors[rows, columns]
+        tops, nodes = self.grid.between(rows + down, columns + right), self.grid.vectors[rows, columns]
         # A top that has left the region, or stepped over a jump in the limit, is no better than its node.
-        has_left = self.ceiling(tops) > self.on_chart[rows, columns] + 1
+        has_left = self.ceiling(tops) > self.on_grid[rows, columns] + 1
         return np.where(has_left[:, None], nodes, tops)
 
-    def polished(self, peaks: np.ndarray, signed_level: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
-        """Peaks climbed by a shrinking ring of trials, which finds tops on a crease as no quadratic can."""
-        first = unit(np.cross(peaks, np.eye(3)[np.abs(peaks).argmin(axis=1)]))
-        turns = np.arange(8)[:, None, None] * np.pi / 4
-        ring = np.cos(turns) * first[None] + np.sin(turns) * np.cross(peaks, first)[None]
-        for step in self.chart.space.lobe / 8 * 0.6 ** np.arange(9):
-            trials = unit(np.concatenate([peaks[None], peaks[None] + step * ring]))
-            excess = signed_level(trials.reshape(-1, 3)).reshape(9, -1) - self.ceiling(trials)
-            peaks = trials[excess.argmax(axis=0), np.arange(len(peaks))]
-        return peaks
+    def climbed(self, peaks: np.ndarray, level_at: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
+        """The highest ``peaks`` moved to their tops by a shrinking ring of trials.
+
+        This finds a top on a crease or a step. Newton's method, as in ``sphere.climb``, stops short there.
+        """
+        excess = level_at(peaks) - self.ceiling(peaks)
+        is_high = excess > excess.max() - _CLIMB_WITHIN_DB
+        tops, best = peaks[is_high], excess[is_high]
+        space = self.grid.space
+        for count, step in enumerate(space.lobe / 8 * 0.7 ** np.arange(12)):
+            if space.axis is None:
+                # The ring turns a little each time, so that some trial runs along any crease.
+                turns = (np.arange(6)[:, None] + 0.618 * count) * np.pi / 3
+                trials = on_circle(tops, on_circle(*tangents(tops).swapaxes(0, 1), turns), step)
+            else:
+                trials = space.on_cut(tops @ space.axis + [[-step], [step]])
+            values = np.vstack([best, level_at(trials) - self.ceiling(trials)])
+            tops = np.concatenate([tops[None], trials])[values.argmax(axis=0), np.arange(len(tops))]
+            best = values.max(axis=0)
+        return np.concatenate([tops, peaks[~is_high]])
 
     def edge_peaks(self, excess: np.ndarray) -> np.ndarray:
         """Which of the edge's directions are peaks along it, or ends of it."""
         is_apart = (
-            np.linalg.norm(np.diff(self.edge, axis=0), axis=1) > 2 * self.chart.space.lobe / _EDGE_DENSITY
+            np.linalg.norm(np.diff(self.edge, axis=0), axis=1) > 2 * self.grid.space.lobe / _EDGE_DENSITY
         )
         rises = np.diff(excess)
         return (

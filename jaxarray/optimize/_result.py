@@ -1,22 +1,23 @@
 """What an optimisation returns. Every figure is measured afresh on the returned weights."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from jaxarray._core.report import Report
+from jaxarray._core.report import Report, Row, plain
 from jaxarray.geometry import AntennaArray
 from jaxarray.optimize._parts import Scan
 
 
 @dataclass(frozen=True)
-class Check:
+class Check(Report):
     """How one part of a goal came out, where it is worst.
 
     Attributes:
         value_db: the pattern's level at that place, or the figure.
         limit_db: what was asked there; ``None`` for an objective.
-        excess_db: how far the limit is broken, negative if there is room; ``None`` for an objective.
+        excess_db: how far the limit is broken, negative if it holds; ``None`` for an objective.
         theta, phi: the place; ``None`` for a figure of the whole pattern.
         scan: the condition in which it is worst.
     """
@@ -33,6 +34,12 @@ class Check:
     def met(self) -> bool:
         """Whether the limit holds, to the 0.01 dB that peaks are measured to."""
         return self.excess_db is None or self.excess_db <= 0.01
+
+    def rows(self) -> list[tuple[str, str]]:
+        return [(self.name, str(self))]
+
+    def as_dict(self) -> dict[str, Any]:
+        return super().as_dict() | {"met": bool(self.met)}
 
     def __str__(self) -> str:
         text = f"{self.value_db:.2f} dB"
@@ -79,12 +86,17 @@ class Solution(Report):
         """Whether every limit holds."""
         return all(check.met for check in self.checks)
 
+    def as_dict(self) -> dict[str, Any]:
+        """The fields, with the array's ``positions`` in its place, and ``met``."""
+        fields = {name: value for name, value in vars(self).items() if name != "array"}
+        return plain({"positions": self.array.positions, **fields, "met": self.met})
+
     def rows(self) -> list[tuple[str, str]]:
-        rows = []
+        rows: list[tuple[str, str]] = []
         for check in self.checks:
             scan = check.scan
             when = f", steered to θ = {scan.theta:g}°, φ = {scan.phi:g}° at wavelength {scan.wavelength:g}"
             rows.append((check.name, f"{check}{when if len(self.scans) > 1 else ''}"))
         if self.lower_bound_db is not None:
-            rows.append(("Lower bound", f"{self.lower_bound_db:.2f} dB for any weights"))
+            rows.append(Row("Lower bound", self.lower_bound_db, "dB", ".2f", note="for any weights"))
         return [*rows, ("Converged", f"{'yes' if self.converged else 'NO'}, in {len(self.history)} steps")]

@@ -8,21 +8,19 @@ import numpy as np
 
 from jaxarray._core import checks, files
 from jaxarray._core.arrays import ArrayLike, is_traced
-from jaxarray.elements._shared import Individual
+from jaxarray._core.decibels import db_to_power
+from jaxarray._response import check_array, movable, shares_pattern
 from jaxarray.errors import InputError, JaxarrayWarning
 from jaxarray.geometry import AntennaArray, from_positions
-from jaxarray.geometry._shared import check_array
-from jaxarray.optimize import _loss
 from jaxarray.optimize._bound.lower import lower_bound_db
-from jaxarray.optimize._findings import Measurement
-from jaxarray.optimize._parts import Design, Figure, Goal, Limit, Scan, Variable
+from jaxarray.optimize._measure import Measurement
+from jaxarray.optimize._parts import Design, Figure, Goal, Limit, Scan, Variable, steered_to
+from jaxarray.optimize._problem import Problem
 from jaxarray.optimize._result import Solution
 from jaxarray.optimize._run import Run
-from jaxarray.optimize._search import Search
-from jaxarray.optimize._starts import towards_shape
+from jaxarray.optimize._starts import starting_parameters
 from jaxarray.optimize._weights import as_variable, complex_weights
 
-_SHAPED_STARTS = 8
 _MOST_SCANS = 1000
 _MOST_STARTS = 4096
 
@@ -48,64 +46,36 @@ def _parts(goals: Goal | Sequence[Goal]) -> list[Limit | Figure]:
     return [part for goal in listed for part in goal.parts]
 
 
-def _starting_parameters(
-    search: Search, variable: Variable, given: np.ndarray | None, starts: int | None, seed: int
-) -> np.ndarray:
-    is_shaped = any(not limit.upper for limit in search.limits)
-    count = max(variable._starts, _SHAPED_STARTS if is_shaped else 1) if starts is None else starts
-    rows, guards, offsets = [], [], search.offsets
-    for index in range(count):
-        rng = np.random.default_rng([seed, 0, index])
-        weights = given
-        if is_shaped and (index or given is None):
-            weights = towards_shape(search, (0.4 + 0.618 * index) % 1)
-        weights = given if weights is None else weights
-        weights = np.ones(search.array.size, complex) if weights is None else weights
-        # A symmetric start stays symmetric, which a shaped beam's best weights are not.
-        own = variable._start(weights, rng if index or is_shaped else None)
-        if not index or search.model.floating:
-            offsets = search.start_from(jax.tree.map(np.asarray, variable._design(own)))
-            guards.append(search.guard)
-        rows.append(np.concatenate([own, offsets]))
-    search.guard = np.min(guards, axis=0)
-    return np.array(rows)
-
-
-def _bound(search: Search, variable: Variable, design: Design, measurement: Measurement) -> float | None:
+def _bound(problem: Problem, variable: Variable, design: Design, measurement: Measurement) -> float | None:
     """Only the plain lowest-sidelobe problem with free weights is bounded."""
-    part = search.parts[0]
-    is_plain = (
-        isinstance(part, Limit) and part.minimize and part.upper and not part.floating and not part.response
-    )
-    if len(search.parts) > 1 or not is_plain or type(variable) is not type(complex_weights()):
+    part = problem.parts[0]
+    is_plain = isinstance(part, Limit) and part.is_sidelobe_objective and not (part.errors or part.level_db)
+    if len(problem.parts) > 1 or not is_plain or type(variable) is not type(complex_weights()):
         return None
-    if (
-        isinstance(search.array.element, Individual)
-        or callable(search.limits[0].level_db)
-        or search.limits[0].level_db
-    ):
-        return None
+    # If the elements differ, each scan's beam is another sum of the weights. Any one scan bounds them all.
+    worst = problem.scans.index(measurement.checks[0].scan)
+    indices = range(len(problem.scans)) if shares_pattern(problem.array) else [worst]
     vectors = [
-        np.concatenate([measurement.peaks[index], measurement.points[index], search.directions(index)])
-        for index in range(len(search.scans))
+        np.concatenate([measurement.peaks[index], measurement.points[index], problem.directions(index)])
+        for index in indices
     ]
-    return lower_bound_db(search.array, design.weights, search.scans, vectors)
+    return lower_bound_db(problem.array, design.weights, [problem.scans[index] for index in indices], vectors)
 
 
 def _solution(run: Run, parameters: np.ndarray) -> Solution:
-    search, variable = run.search, run.variable
-    design = jax.tree.map(np.asarray, variable._finish(parameters, search))
+    problem, variable = run.problem, run.variable
+    design = jax.tree.map(np.asarray, variable._finish(parameters, problem))
     design = design._replace(weights=design.weights / np.abs(design.weights).max())
-    measurement = search.measurement(design)
+    measurement = problem.measurement(design)
     sidelobes = [
         check.value_db
-        for part, check in zip(search.parts, measurement.checks, strict=True)
-        if isinstance(part, Limit) and part.minimize and not part.floating and part.upper
+        for part, check in zip(problem.parts, measurement.checks, strict=True)
+        if isinstance(part, Limit) and part.is_sidelobe_objective
     ]
-    weights = _loss.steered(search.model, design, search.beams)[0]
     array = (
-        search.array if design.positions is None else from_positions(design.positions, search.array.element)
+        problem.array if design.positions is None else from_positions(design.positions, problem.array.element)
     )
+    weights = steered_to(problem.scans[0], array, design.weights)
     return Solution(
         array=array,
         weights=weights if weights.imag.any() or np.iscomplexobj(design.weights) else weights.real,
@@ -114,9 +84,9 @@ def _solution(run: Run, parameters: np.ndarray) -> Solution:
         checks=measurement.checks,
         converged=run.converged,
         peak_sidelobe_db=max(sidelobes, default=None),
-        lower_bound_db=_bound(search, variable, design, measurement),
-        scans=search.scans,
-        references=10 ** (measurement.reference_db / 10),
+        lower_bound_db=_bound(problem, variable, design, measurement),
+        scans=problem.scans,
+        references=db_to_power(measurement.reference_db),
         history=run.history,
     )
 
@@ -138,10 +108,10 @@ def solve(
 ) -> Solution:
     """The design that best meets ``goals``, by L-BFGS on a smoothed worst case.
 
-    Objectives are pushed as far as the limits allow; with limits alone, the gain is. If the limits cannot
-    all hold, the worst excess is made least and a warning says where it lies. Levels are relative to the
-    power in the direction of the beam, or to a shaped beam's own level. The work is done in float64 in
-    either precision mode.
+    Objectives are pushed as far as the limits allow. If you give only limits, the solver maximises the
+    gain within them. If they cannot all hold, the worst excess is made least and a warning says where it
+    lies. Levels are relative to the power in the direction of the beam, or to a shaped beam's own level.
+    The work is done in float64 in either precision mode.
 
     Args:
         vary: "complex", "amplitude", "phase", or a variable of this package.
@@ -160,20 +130,21 @@ def solve(
     if starts is not None and checks.count("starts", starts) > _MOST_STARTS:
         raise InputError(f"starts must be at most {_MOST_STARTS}, not {starts}")
     if weights is not None:
-        weights = np.asarray(checks.radiating(checks.weights(weights, array.size)), dtype=complex)
-        if weights.ndim != 1:
-            raise InputError(f"weights must be one set, of shape ({array.size},), not {weights.shape}")
+        weights = checks.one_set(weights, array.size).astype(complex)
     with jax.enable_x64(True):
         variable = as_variable(vary)._prepare(
             array, np.ones(array.size, complex) if weights is None else weights
         )
-        search = Search(array, parts, variable, scans, half_space, superdirective, seed)
-        first = _starting_parameters(search, variable, weights, starts, seed)
-        run = Run(search, variable, first, None if checkpoint is None else files.as_path(checkpoint))
+        array = array if variable._bounds is None else movable(array)
+        problem = Problem(
+            array, parts, variable, scans, half_space=half_space, superdirective=superdirective, seed=seed
+        )
+        first = starting_parameters(problem, variable, weights, starts, seed)
+        run = Run(problem, variable, first, None if checkpoint is None else files.as_path(checkpoint))
         solution = _solution(run, run.finish())
-    doubts = [f"{check.name} is {check}" for check in solution.checks if not check.met]
+    faults = [f"{check.name} is {check}" for check in solution.checks if not check.met]
     if not solution.converged:
-        doubts.append("the optimiser had not come to rest, so a better design may exist")
-    if doubts:
-        warnings.warn("; ".join(doubts), JaxarrayWarning, stacklevel=2)
+        faults.append("the optimiser had not come to rest, so a better design may exist")
+    if faults:
+        warnings.warn("; ".join(faults), JaxarrayWarning, stacklevel=2)
     return solution

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from jaxarray._beam import is_flat
+from jaxarray._core import search
 from jaxarray._core.elementary import safe_sqrt
 from jaxarray._core.grids import UV, Grid, ThetaPhi, Vectors, angles_of, unit_vectors
 from jaxarray._core.layout import Bounds
@@ -22,7 +23,7 @@ _LEAST_WAVELENGTHS = 4.0
 
 
 @dataclass(frozen=True, eq=False)
-class Chart:
+class SampleGrid:
     """A grid with two axes, and how to place directions between its nodes."""
 
     grid: Grid
@@ -72,13 +73,13 @@ class Space:
         is_line = extents[1] <= 1e-6 * extents[0]
         if is_line:
             axis = axes[0] if extents[0] else np.array([1.0, 0, 0])
-            return Space(sides, diameter, tuple(normals), axis, across(axis, beam), False)
+            return Space(sides, diameter, tuple(normals), axis, side=across(axis, beam), in_xy=False)
         # The mean plane of a rough but level layout is taken as the horizon.
         normal = ZENITH if is_flat(positions[:, 2].std() / shortest, extents[1]) else axes[2]
         if is_flat(extents[2], extents[1]) and not (normals and normal is ZENITH):
             normals.append(normal if beam @ normal >= -EDGE else -normal)
         in_xy = sides[2] == 0 and all(normal[2] == 1 for normal in normals)
-        return Space(sides, diameter, tuple(normals), None, ZENITH, bool(in_xy))
+        return Space(sides, diameter, tuple(normals), axis=None, side=ZENITH, in_xy=bool(in_xy))
 
     @property
     def lobe(self) -> float:
@@ -111,12 +112,12 @@ class Space:
             seen &= vectors @ normal >= -EDGE
         return seen
 
-    def chart(self, density: float) -> Chart:
+    def grid(self, density: float) -> SampleGrid:
         """A grid with ``density`` samples to a lobe."""
         if self.axis is not None:
             cosines = np.linspace(-1, 1, 2 * math.ceil(density / self.lobe) + 1)
             vectors = self.on_cut(cosines)[:, None]
-            return Chart(Vectors(vectors), vectors, (cosines, np.zeros(1)), self)
+            return SampleGrid(Vectors(vectors), vectors, (cosines, np.zeros(1)), self)
         grid: UV | ThetaPhi
         if self.in_xy:
             u, v = (
@@ -136,7 +137,7 @@ class Space:
                 f"{math.prod(grid.shape):,} samples, but the optimiser's limit is {_MOST_SAMPLES:,}; "
                 "check the wavelength and its unit"
             )
-        return Chart(grid, grid.unit_vectors(), axes, self)
+        return SampleGrid(grid, grid.unit_vectors(), axes, self)
 
     def edges(self, region: Region, scan: Scan, density: float) -> np.ndarray:
         """Directions ``(K, 3)`` in order along a region's visible edge, then its isolated points."""
@@ -153,16 +154,13 @@ class Space:
     def _crossings(self, region: Region, scan: Scan) -> np.ndarray:
         """Where a line's cut enters and leaves a region, and the cut's ends."""
 
-        def is_inside(cosines: np.ndarray) -> np.ndarray:
+        def margin(cosines: np.ndarray) -> np.ndarray:
             vectors = self.on_cut(cosines)
-            return self.visible(vectors) & (region._margin(vectors, scan) >= -EDGE / 2)
+            margins = [region._margin(vectors, scan), *(vectors @ normal for normal in self.normals)]
+            # Half of the allowance keeps a crossing inside, whichever side of it the search ends on.
+            return np.min(margins, axis=0) + EDGE / 2
 
         cosines = np.linspace(-1, 1, 2 * math.ceil(64 / self.lobe) + 1)
-        inside = is_inside(cosines)
-        before = np.flatnonzero(inside[1:] != inside[:-1])
-        inner, outer = cosines[before + inside[before + 1]], cosines[before + inside[before]]
-        for _ in range(30 if len(before) else 0):
-            middle = (inner + outer) / 2
-            keep = is_inside(middle)
-            inner, outer = np.where(keep, middle, inner), np.where(keep, outer, middle)
-        return self.on_cut(np.concatenate([[-1], inner, [1]]))
+        before = np.flatnonzero(np.diff(margin(cosines) >= 0))
+        crossings = search.roots(margin, cosines[before], cosines[before + 1], tolerance=1e-15)
+        return self.on_cut(np.concatenate([[-1], crossings, [1]]))

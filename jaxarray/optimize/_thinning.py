@@ -6,8 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from jaxarray._core import checks
-from jaxarray._core import progress as _progress
+from jaxarray._core import checks, progress
 from jaxarray._core.arrays import Array, namespace, pytree
 from jaxarray.errors import InputError
 from jaxarray.geometry import AntennaArray
@@ -23,32 +22,32 @@ _FINALISTS = 12
 _LABEL = "Swapping elements"
 
 
-def _swapped(on: np.ndarray, search: Any) -> np.ndarray:
+def _swapped(on: np.ndarray, problem: Any) -> np.ndarray:
     """The best design on a tabu walk (Glover 1989) from the zeros and ones ``on``.
 
     A swap turns off the element that the gradient most wants off, and then turns on the one that the new
     gradient most wants on. Either is then left alone for a while, which leads out of local minima.
     """
-    sharp, on = search.sharpness, on.copy()
+    sharp, on = problem.sharpness, on.copy()
     fewer = int(min(on.sum(), len(on) - on.sum()))
     swaps, tenure = min(_SWAPS, 25 * fewer), min(_TENURE, fewer // 2 + 1)
-    losses = {on.astype(bool).tobytes(): search.loss(Design(on))}
+    losses = {on.astype(bool).tobytes(): problem.loss(Design(on))}
     free_at = np.zeros(len(on))
     for swap in range(swaps):
-        search.sharpness = search.rng.choice(_SHARPNESS).item()
+        problem.sharpness = problem.rng.choice(_SHARPNESS).item()
         for state, sign in ((1, 1), (0, -1)):
-            wish = sign * search.gradient(Design(on)).weights
+            wish = sign * problem.gradient(Design(on)).weights
             allowed = np.flatnonzero((on == state) & (free_at <= swap))
             chosen = allowed[wish[allowed].argmax()]
-            on[chosen], free_at[chosen] = 1 - state, swap + 1 + search.rng.integers(tenure)
-        search.sharpness = sharp
-        losses[on.astype(bool).tobytes()] = search.loss(Design(on))
-        _progress.report(_LABEL, swap + 1, swaps)
+            on[chosen], free_at[chosen] = 1 - state, swap + 1 + problem.rng.integers(tenure)
+        problem.sharpness = sharp
+        losses[on.astype(bool).tobytes()] = problem.loss(Design(on))
+        progress.report(_LABEL, swap + 1, swaps)
     finalists = [
         np.frombuffer(key, bool).astype(float)
         for key in heapq.nsmallest(_FINALISTS, losses, losses.__getitem__)
     ]
-    return min(finalists, key=lambda weights: search.measure(Design(weights)))
+    return min(finalists, key=lambda weights: problem.measurement(Design(weights)).loss)
 
 
 @pytree
@@ -77,10 +76,10 @@ class Thinning(Variable):
         charge = _FIRST_CHARGE_DB + _ADDED_CHARGE_DB * progress**2
         return _COUNT_DB * (levels.sum() / self.count - 1) ** 2 + charge * undecided
 
-    def _finish(self, parameters: np.ndarray, search: Any) -> Design:
+    def _finish(self, parameters: np.ndarray, problem: Any) -> Design:
         on = np.zeros(len(parameters))
         on[np.argsort(-self._design(parameters).weights, kind="stable")[: self.count]] = 1
-        return Design(_swapped(on, search))
+        return Design(_swapped(on, problem))
 
 
 def thinning(count: int) -> Variable:

@@ -7,6 +7,7 @@ import numpy as np
 
 from jaxarray._core import checks
 from jaxarray._core.arrays import Array, namespace, pytree
+from jaxarray._core.decibels import db_to_amplitude
 from jaxarray._core.elementary import phasor
 from jaxarray.geometry import AntennaArray
 from jaxarray.optimize._parts import Design, Variable
@@ -80,8 +81,8 @@ def amplitudes(dynamic_range_db: float | None = None) -> Variable:
     """Weights of zero or more, the largest at most ``dynamic_range_db`` above the least; ``"amplitude"``."""
     if dynamic_range_db is None:
         return _Amplitudes(None)
-    span = checks.single("dynamic_range_db", checks.non_negative("dynamic_range_db", dynamic_range_db))
-    return _Amplitudes(10 ** (-span / 20))
+    span = checks.number("dynamic_range_db", dynamic_range_db, checks.non_negative)
+    return _Amplitudes(db_to_amplitude(-span))
 
 
 def phases() -> Variable:

@@ -1,5 +1,6 @@
 """Files as the first release wrote them. Never write them again: a new format version gets a new folder."""
 
+import shutil
 from pathlib import Path
 
 import jax
@@ -70,3 +71,15 @@ def test_the_checkpoint_holds_todays_state_and_a_chebyshev_taper():
     x0 = 1 / np.cos(np.pi / 2 * np.sin(np.radians(35)))
     edge, middle = arrays["descent_0"][0, :2]
     assert middle / edge == pytest.approx(3 - 3 / x0**2, rel=1e-3)
+
+
+def test_the_checkpoint_resumes_its_own_problem_and_no_other(tmp_path):
+    path, line = shutil.copy(FOLDER / "checkpoint.npz", tmp_path), jxa.geometry.linear(4)
+    for other, halfwidth in [(line, 36), (jxa.geometry.linear(5), 35)]:
+        with pytest.raises(jxa.errors.InputError, match="another problem"):
+            jxa.optimize.minimize_sidelobes(other, halfwidth, checkpoint=path)
+    solution = jxa.optimize.minimize_sidelobes(line, 35, checkpoint=path)
+    with np.load(path) as stored:
+        np.testing.assert_array_equal(solution.history, stored["history"])
+    x0 = 1 / np.cos(np.pi / 2 * np.sin(np.radians(35)))
+    assert solution.peak_sidelobe_db == pytest.approx(-20 * np.log10(4 * x0**3 - 3 * x0), abs=0.01)

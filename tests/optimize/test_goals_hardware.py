@@ -1,3 +1,5 @@
+import dataclasses
+
 import jax
 import numpy as np
 import pytest
@@ -7,9 +9,11 @@ from scipy import stats
 from scipy.optimize import brentq, linprog
 from scipy.signal import windows
 
-from jaxarray import Directions, elements, geometry, hardware, optimize
+from jaxarray import Directions, elements, geometry, hardware, optimize, steer
+from jaxarray._response import Response
 from jaxarray.errors import InputError
 from tests.reference import directions, plain_sum, random_weights
+from tests.response.arrays import CASES
 
 LINE = geometry.linear(16)
 
@@ -18,34 +22,67 @@ def limit(*arguments, **options):
     return optimize.expected_sidelobes(10, hardware.Tolerances(*arguments), **options).parts[0]
 
 
-def test_the_expected_level_is_the_expected_power_over_that_of_the_mean_beam():
-    tolerances = hardware.Tolerances(0.1, 5, 0.04, 0.9, element_rms=0.05)
-    response = optimize.expected_sidelobes(10, tolerances, wavelength=2).parts[0].response
-    weights, theta = random_weights(16), np.linspace(-90, 90, 7)
-    ideal = abs(plain_sum(LINE.positions, weights, directions(theta, 0), 2)) ** 2
-    coherent = 0.9**2 * np.exp(-(np.radians(5) ** 2) - (np.pi * 0.04) ** 2)
-    expected = hardware.expected_power(LINE, weights, Directions(theta, 0), tolerances, wavelength=2)
-    np.testing.assert_allclose(response(ideal, weights) * coherent, expected, rtol=1e-7)
+def under_errors(ideal, *arguments, **options):
+    """At broadside, for four isotropic elements with weights of 1."""
+    zenith, response = directions(0, 0), Response(geometry.linear(4))
+    return limit(*arguments, **options).errors.power(response, np.ones(4), zenith, zenith, ideal)
+
+
+@pytest.mark.parametrize("kind", ["line", "lattice", "cylinder", "microphones", "embedded"])
+def test_the_expected_level_is_the_mean_of_many_arrays_over_their_mean_beam(kind):
+    case, rng, trials = CASES[kind], np.random.default_rng(0), 20_000
+    size, position_rms = case.array.size, np.array([0.02, 0.15, 0.06])
+    weights, vectors = random_weights(size), directions([20, 40, 60, 80], [0, 100, 200, 270])
+    gains = (1 + 0.2 * rng.normal(size=(trials, size))) * (rng.uniform(size=(trials, size)) < 0.9)
+    paths = position_rms * rng.normal(size=(trials, size, 3)) @ vectors.T
+    phases = np.radians(10) * rng.normal(size=(trials, size, 1)) + 2 * np.pi / 1.5 * paths
+    terms = case.fields(vectors, 1.5) * weights
+    factors = gains[..., None] * np.exp(1j * phases)
+    mean = (abs(np.einsum("dcn,tnd->tdc", terms, factors)) ** 2).sum(axis=-1).mean(axis=0)
+
+    ideal = (abs(terms.sum(axis=-1)) ** 2).sum(axis=-1)
+    errors = limit(0.2, 10, position_rms, 0.9).errors
+    found = errors.power(Response(case.array, 1.5), weights, vectors[0], vectors, ideal)
+    np.testing.assert_allclose(found, mean / abs(factors[..., 0].mean()) ** 2, rtol=0.03)
 
 
 @given(st.sampled_from([1, 50, 90, 99.9, 99.9999]), st.floats(0, 100))
 def test_the_percentile_is_rices(percentile, ratio):
     sigma = np.sqrt(0.1**2 * 4 / 2)
-    level = limit(0.1, percentile=percentile).response(np.array((ratio * sigma) ** 2), np.ones(4))
+    level = under_errors(np.array((ratio * sigma) ** 2), 0.1, percentile=percentile)
     assert np.sqrt(level) == pytest.approx(stats.rice.ppf(percentile / 100, ratio, scale=sigma), rel=1e-4)
 
 
 def test_the_percentile_has_the_right_slope_at_a_null():
-    response = limit(0.1, percentile=90).response
-    slope = jax.jit(jax.grad(response))(0.0, np.ones(4))
+    slope = jax.jit(jax.grad(lambda ideal: under_errors(ideal, 0.1, percentile=90)))(0.0)
     assert slope == pytest.approx(-np.log(0.1), rel=1e-4)  # the Rayleigh quantile of a mean power that rises
 
 
-def test_the_floor_follows_the_element_and_vanishes_without_errors():
-    dipole = elements.dipole(length=1.0)
-    floor = limit(0.1, element=dipole).response(0.0, np.ones(4))
-    assert floor == pytest.approx(0.04 * dipole.power(directions([0, 90], 90), 1.0).max())
-    assert limit(percentile=90).response is None
+def test_without_errors_every_percentile_is_the_pattern():
+    assert under_errors(np.array([0, 1e-9, 3]), percentile=90) == pytest.approx(
+        [0, 1e-9, 3], abs=1e-20, rel=1e-9
+    )
+
+
+@pytest.mark.slow
+def test_the_floor_takes_the_element_from_the_array_and_the_wavelength_from_each_scan():
+    line = dataclasses.replace(LINE, element=elements.three_gpp())
+    tolerances, scans = hardware.Tolerances(0.05, 3, [0.01, 0.05, 0]), [(0, 1.0), (10, 1.2)]
+    theta, wavelength = np.transpose(scans)
+    goal = optimize.expected_sidelobes(20, tolerances)
+    solution = optimize.solve(line, goal, theta=theta, wavelength=wavelength)
+
+    def highest(theta, wavelength):
+        angles = np.r_[np.linspace(-90, theta - 20, 2000), np.linspace(theta + 20, 90, 2000)]
+        weights, beam = solution.taper * steer(line, theta, wavelength=wavelength), directions(theta, 0)
+        mean = hardware.expected_power(
+            line, weights, Directions(angles, 0), tolerances, wavelength=wavelength
+        )
+        coherent = np.exp(-(np.radians(3) ** 2) - (2 * np.pi / wavelength * 0.01 * beam[0]) ** 2)
+        on_beam = abs(plain_sum(line.positions, weights, beam, wavelength)) ** 2 * line.element.power(beam)
+        return 10 * np.log10(mean.max() / (coherent * on_beam))
+
+    assert solution.peak_sidelobe_db == pytest.approx(max(highest(*scan) for scan in scans), abs=0.01)
 
 
 def test_the_other_way_is_steered_with_the_scan():
@@ -65,8 +102,8 @@ def test_the_other_way_is_steered_with_the_scan():
         (lambda: optimize.solve(LINE, optimize.two_way_sidelobes(10, LINE, [1, -1] * 8)), "null on the beam"),
         (lambda: optimize.expected_sidelobes(10, 0.1), "hardware.Tolerances"),
         (lambda: limit(0.1, percentile=0.9), "such as 90"),
-        (lambda: limit(0, 0, 1.0), "one unit"),
-        (lambda: optimize.solve(LINE, optimize.Goal((limit(0, 0, 0.01),)), wavelength=3), "shortest"),
+        (lambda: limit(0, 0, 1.0, wavelength=1), "one unit"),
+        (lambda: optimize.solve(LINE, optimize.Goal((limit(0, 0, 0.01),)), wavelength=0.01), "one unit"),
     ],
 )
 def test_bad_input_is_named(make, message):

@@ -10,7 +10,7 @@ from scipy.spatial.transform import Rotation
 
 from jaxarray import geometry, optimize
 from jaxarray.errors import InputError, JaxarrayWarning
-from jaxarray.optimize._positions.room import crowding
+from jaxarray.optimize._positions.aperture import crowding
 from tests.reference import directions, plain_sum
 
 LINE = geometry.linear(16)

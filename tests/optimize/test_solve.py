@@ -130,7 +130,7 @@ def test_an_interrupted_run_resumes_to_the_same_weights(tmp_path, monkeypatch, r
 def test_a_killed_process_resumes_to_the_same_weights(tmp_path):
     program = """
 import os, signal, jaxarray as jxa
-from jaxarray import _progress
+from jaxarray._core import progress
 with progress.listening(lambda label, done, total: done > 50 and os.kill(os.getpid(), signal.SIGKILL)):
     jxa.optimize.minimize_sidelobes(jxa.geometry.linear(16), 10, checkpoint="run.npz")
 """

@@ -29,7 +29,7 @@ def load(**tables):
 
 def parts(**goal):
     config = load(goal=goal)
-    return config.goal[0].build(geometry.linear(16), Setting(False, config.scale, 1.0)).parts
+    return config.goal[0].build(geometry.linear(16), Setting(False, config.scale)).parts
 
 
 def variable(**tables):
@@ -195,7 +195,7 @@ def test_a_tapers_level_can_be_traced(kind):
 def test_an_aperture_lies_about_the_layout(size, shape, expected):
     vary = {"kind": "positions", "min_spacing": 0.4, "size": size}
     assert (
-        variable(array={"kind": "rectangular", "shape": shape}, vary=vary).aperture.ravel().tolist()
+        variable(array={"kind": "rectangular", "shape": shape}, vary=vary).limits.ravel().tolist()
         == expected
     )
 

@@ -9,7 +9,7 @@ from jaxarray import geometry, optimize
 from jaxarray._core.platform import shaped_for
 from jaxarray.optimize import _descent
 from jaxarray.optimize._loss import Stage
-from jaxarray.optimize._search import Search
+from jaxarray.optimize._problem import Problem
 from tools.gpu_check.counting import Job
 
 
@@ -17,16 +17,16 @@ def _turn(array, starts=1, wavelengths=(1.0,)):
     variable, goal = optimize.complex_weights(), optimize.lowest_sidelobes(6)
     scans = tuple(optimize.Scan(0.0, 0.0, wavelength) for wavelength in wavelengths)
     with shaped_for("gpu"):
-        search = Search(
+        problem = Problem(
             array, list(goal.parts), variable, scans, half_space=False, superdirective=False, seed=0
         )
 
     def turn(stage, descents):
         with shaped_for("gpu"):
-            return jax.vmap(functools.partial(_descent.turn, search.model, stage, 0.1))(descents)
+            return jax.vmap(functools.partial(_descent.turn, problem.model, stage, 0.1))(descents)
 
     return turn, (
-        Stage(variable, search.samples, 2.0, 0.0),
+        Stage(variable, problem.samples, 2.0, 0.0),
         _descent.begin(np.ones((starts, 2 * array.size))),
     )
 

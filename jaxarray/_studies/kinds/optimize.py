@@ -21,9 +21,8 @@ from jaxarray._studies.sections.taper.kinds import TaperSection, Uniform
 from jaxarray._studies.sections.vary import Complex, MovedPositions, Start, TaperLevels, Thinning, VarySection
 from jaxarray._studies.standard import shaped_outcome, standard_outcome
 from jaxarray.geometry import AntennaArray
-from jaxarray.optimize import Check, Solution
-from jaxarray.optimize._parts import Figure as FigureOfMerit
-from jaxarray.optimize._parts import Limit
+from jaxarray.optimize import Check, Goal, Solution
+from jaxarray.optimize._shared import ScanView
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -88,13 +87,11 @@ def _summary(config: Config, solution: Solution) -> Iterator[tuple[str, str]]:
         yield check.name, str(check)
     if solution.peak_sidelobe_db is not None:
         yield "Optimised sidelobe", f"{solution.peak_sidelobe_db:.2f} dB"
-    if solution.lower_bound_db is not None:
-        yield "Lower bound", f"{solution.lower_bound_db:.2f} dB for any weights"
     innermost = getattr(config.vary, "weights", config.vary)
     if isinstance(innermost, TaperLevels) and solution.parameters is not None:
         for key, level in zip(config.taper.levels(), solution.parameters, strict=True):
             yield f"taper.{key}", f"{level:.3f}"
-    yield "Converged", f"{'yes' if solution.converged else 'NO'}, in {len(solution.history)} steps"
+    yield from solution.rows()[len(solution.checks) :]
 
 
 def _convergence(solution: Solution) -> "Figure":
@@ -120,12 +117,12 @@ def _figures(
     config: Config,
     array: AntennaArray,
     taper: np.ndarray,
-    parts: Sequence[Limit | FigureOfMerit],
+    goals: Sequence[Goal],
     solution: Solution,
 ) -> dict[str, Callable[[], "Figure"]]:
     def compared(index: int) -> dict[str, Callable[[], "Figure"]]:
-        half_space = config.analysis.half_space
-        return BeforeAfter(array, taper, solution, parts, index, config.scale, half_space).figures()
+        view = ScanView(array, taper, goals, solution, index, config.analysis.half_space)
+        return BeforeAfter(view, config.scale).figures()
 
     figures = compared(0)
     worst = max(solution.checks, key=lambda check: 0.0 if check.met else check.excess_db or 0.0)
@@ -147,7 +144,7 @@ def run(config: Config) -> Outcome:
     with located("taper"):
         taper = config.taper.weights(array)
     theta, phi, wavelength = np.transpose(config.scan.conditions(config.beam, config.scale))
-    setting = Setting(config.analysis.half_space, config.scale, float(wavelength.min()))
+    setting = Setting(config.analysis.half_space, config.scale)
     for index, section in enumerate(config.goal):
         with located(f"goal[{index}]"):
             goals.append(section.build(array, setting))
@@ -167,10 +164,12 @@ def run(config: Config) -> Outcome:
         return optimize.solve(array, goals, checkpoint=checkpoint, **options)
 
     solution = resuming.resumed(config, solve) if config.solver.checkpoint else solve(None)
-    parts = [part for goal in goals for part in goal.parts]
-    outcome = standard_outcome(config, solution.array, solution.weights)
+    shaped = ScanView(array, taper, goals, solution, 0, config.analysis.half_space).shaped_region()
+    # Levels are relative to the power towards the first scan, so that is where a pencil beam has its peak.
+    beam = {"shaped": shaped} if shaped else {"near": (float(theta[0]), float(phi[0])), "difference": False}
+    outcome = standard_outcome(config, solution.array, solution.weights, **beam)
     tables = {"checks": _checks_table(config, solution)}
-    if any(isinstance(part, Limit) and part.floating for part in parts):
+    if shaped:
         outcome = shaped_outcome(outcome, config.scale.wavelength)
     else:
         tables["comparison"] = _comparison(config, array, taper, outcome.metrics)
@@ -181,5 +180,5 @@ def run(config: Config) -> Outcome:
         summary=[*_summary(config, solution), *outcome.summary],
         tables=tables,
         details={**outcome.details, "optimize": details},
-        figures={**_figures(config, array, taper, parts, solution), **outcome.figures},
+        figures={**_figures(config, array, taper, goals, solution), **outcome.figures},
     )

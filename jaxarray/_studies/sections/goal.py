@@ -9,6 +9,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from jaxarray import optimize
+from jaxarray._response import is_embedded, unturned_elements
 from jaxarray._studies.schema import KeyFault, Many, Pair, Phi, Positive, Section, Theta, one_of
 from jaxarray._studies.sections.array.kinds import ArraySection
 from jaxarray._studies.sections.contour import ContourSection
@@ -16,7 +17,6 @@ from jaxarray._studies.sections.region import RegionSection
 from jaxarray._studies.sections.taper.kinds import TaperSection, Uniform
 from jaxarray._studies.sections.tolerances import TolerancesSection
 from jaxarray._studies.units import Scale
-from jaxarray.elements._shared import Oriented
 from jaxarray.geometry import AntennaArray
 from jaxarray.optimize import Goal, Region
 
@@ -26,7 +26,6 @@ class Setting(NamedTuple):
 
     half_space: bool
     scale: Scale
-    shortest_wavelength: float
 
 
 class _Goal(Section):
@@ -83,7 +82,7 @@ class TwoWaySidelobes(_Regional):
         if self.other_array is None and self.other_taper is None:
             return optimize.two_way_sidelobes(self.place())
         if self.other_array is not None:
-            element = array.element.element if isinstance(array.element, Oriented) else array.element
+            element = array.element if is_embedded(array) else unturned_elements(array)[0]
             array = self.other_array.build(setting.scale, element)
         taper = (self.other_taper or Uniform()).with_scale(setting.scale)
         return optimize.two_way_sidelobes(self.place(), array, taper.weights(array))
@@ -100,11 +99,7 @@ class ExpectedSidelobes(_Regional):
 
     def build(self, array: AntennaArray, setting: Setting) -> Goal:
         return optimize.expected_sidelobes(
-            self.place(),
-            self.tolerances.build(setting.scale),
-            percentile=self.percentile,
-            wavelength=setting.shortest_wavelength,
-            element=array.element,
+            self.place(), self.tolerances.build(setting.scale), percentile=self.percentile
         )
 
 

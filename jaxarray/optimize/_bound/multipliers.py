@@ -1,9 +1,9 @@
 """Multipliers for the lower bound, by a primal-dual interior-point method.
 
 The pair of problems is: most c·x with every |Qₖx| ≤ 1, and least Σ|yₖ| with Σ Qₖᵀyₖ = c. Each sample k is
-a second-order cone: a row of a scalar and then one part, or two if the field is complex. The steps are
-Mehrotra's predictor and corrector under Nesterov-Todd scaling. The caller verifies the answer, so the
-large products can be in float32.
+a second-order cone: a row of a scalar and then the real and any imaginary parts of the field's components.
+The steps are Mehrotra's predictor and corrector under Nesterov-Todd scaling. The caller verifies the
+answer, so the large products can be in float32.
 """
 
 import numpy as np
@@ -89,8 +89,11 @@ class _Newton:
         return slack, total - slack
 
 
-def least_multipliers(basis: np.ndarray, target: np.ndarray) -> np.ndarray:
-    """Nearly the y of least Σ|y| with ``basis``ᴴy = ``target``; the columns of ``basis`` are orthonormal."""
+def least_multipliers(basis: np.ndarray, target: np.ndarray, components: int) -> np.ndarray:
+    """Nearly the y of least Σ|yₖ| with ``basis``ᴴy = ``target``; the columns of ``basis`` are orthonormal.
+
+    Each sample k has ``components`` rows of ``basis``, one after another.
+    """
     is_complex, length = np.iscomplexobj(basis), np.linalg.norm(target)
     if is_complex:
         # Interleaved real and imaginary parts, of the field and of the unknowns.
@@ -98,6 +101,7 @@ def least_multipliers(basis: np.ndarray, target: np.ndarray) -> np.ndarray:
         rows = np.stack([conjugate.view(np.float32), (1j * conjugate).view(np.float32)], axis=1)
     else:
         rows = basis.astype(np.float32, order="C")[:, None, :]
+    rows = rows.reshape(len(basis) // components, -1, rows.shape[-1])
     aim = (target / length).view(np.float64)
     first = np.einsum("kin,n->ki", rows, aim.astype(np.float32)).astype(np.float64)
     magnitudes = np.linalg.norm(first, axis=1, keepdims=True)
@@ -118,4 +122,4 @@ def least_multipliers(basis: np.ndarray, target: np.ndarray) -> np.ndarray:
         headings = newton.headings(_quotient(centring * axis - _product(*predicted), point) - point)
         slack_step, dual_step = (_SHARE_OF_STEP * _longest_step(point, one) * one for one in headings)
         slack, dual = slack + newton.unscaled_slack(slack_step), dual + newton.unscaled_dual(dual_step)
-    return length * (dual[:, 1] + 1j * dual[:, 2] if is_complex else dual[:, 1])
+    return length * (dual[:, 1::2] + 1j * dual[:, 2::2] if is_complex else dual[:, 1:]).ravel()

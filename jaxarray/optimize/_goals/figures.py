@@ -7,13 +7,14 @@ from dataclasses import dataclass
 
 import jax.numpy as jnp
 
+from jaxarray import analysis
 from jaxarray._core import checks
 from jaxarray._core.arrays import Array, namespace
-from jaxarray._core.elementary import phasor, power
-from jaxarray.analysis import _directivity
+from jaxarray._core.decibels import power_to_db
+from jaxarray._core.elementary import power
+from jaxarray._response import Response, shares_pattern
 from jaxarray.errors import InputError
 from jaxarray.geometry import AntennaArray
-from jaxarray.optimize._loss import decibels
 from jaxarray.optimize._parts import Figure, Goal, Scan
 
 
@@ -22,16 +23,19 @@ class _Directivity:
     half_space: bool
 
     def __call__(self, array: AntennaArray, weights: Array, scan: Scan) -> Array:
-        return decibels(
-            _directivity.directivity(
+        return power_to_db(
+            analysis.directivity(
                 array, weights, scan.theta, scan.phi, wavelength=scan.wavelength, half_space=self.half_space
             )
         )
 
 
 def _efficiency_db(array: AntennaArray, weights: Array, scan: Scan) -> Array:
-    turns = sum(array.positions[:, axis] * scan.vector[axis] for axis in range(3)) / scan.wavelength
-    return decibels(power((weights * phasor(turns)).sum()) / (array.size * power(weights).sum()))
+    """|Σa|²/(N Σ|a|²) for the elements' fields a in the beam, which is how ``analyze`` defines it."""
+    response = Response(array, scan.wavelength)
+    response = response.without_element() if shares_pattern(array) else response
+    fields = weights * response.copolar(scan.vector, weights)
+    return power_to_db(power(fields.sum()) / (array.size * power(fields).sum()))
 
 
 @dataclass(frozen=True)
@@ -60,6 +64,7 @@ def directivity(at_least_dbi: float | None = None, *, half_space: bool = False) 
 def efficiency(at_least: float | None = None) -> Goal:
     """The highest taper efficiency, η = |Σw|²/(N Σ|w|²) before steering, or at least the ratio ``at_least``.
 
+    If the elements differ, as on a curve, each weight counts times its element's field in the beam.
     The result reports it in dB.
 
     >>> floor = efficiency(0.9)
@@ -69,7 +74,7 @@ def efficiency(at_least: float | None = None) -> Goal:
         ratio = checks.number("at_least", at_least)
         if not 0 < ratio <= 1:
             raise InputError(f"at_least must be a ratio above 0 and at most 1, such as 0.9, not {ratio:g}")
-        limit = 10 * math.log10(ratio)
+        limit = power_to_db(ratio)
     return Goal((Figure("Efficiency", _efficiency_db, upper=False, limit_db=limit),))
 
 
@@ -103,7 +108,7 @@ def custom_goal(
         )
     figure, weight = _Custom(function), checks.number("weight", weight, checks.positive)
     if at_most is None and at_least is None:
-        return Goal((Figure(name, figure, upper=not maximize, weight=weight),))
+        return Goal((Figure(name, figure, upper=not maximize, weight=weight, needs_jax=True),))
     if maximize or weight != 1:
         raise InputError("maximize and weight are for an objective; drop them, or drop at_most and at_least")
     most = math.inf if at_most is None else checks.number("at_most", at_most)
@@ -111,4 +116,10 @@ def custom_goal(
     if least > most:
         raise InputError(f"at_least must not exceed at_most, but they are {least:g} and {most:g}")
     limits = ((True, most), (False, least))
-    return Goal(tuple(Figure(name, figure, upper, limit) for upper, limit in limits if math.isfinite(limit)))
+    return Goal(
+        tuple(
+            Figure(name, figure, upper, limit, needs_jax=True)
+            for upper, limit in limits
+            if math.isfinite(limit)
+        )
+    )

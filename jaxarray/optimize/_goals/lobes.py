@@ -6,12 +6,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from jaxarray._core import checks
+from jaxarray._core import checks, search
 from jaxarray._core.arrays import ArrayLike
+from jaxarray._core.decibels import db_to_amplitude
+from jaxarray._core.elementary import phasor
 from jaxarray._core.sphere import across, on_circle, principal_axes
+from jaxarray._response import check_array
 from jaxarray.errors import InputError
 from jaxarray.geometry import AntennaArray
-from jaxarray.geometry._shared import check_array
 from jaxarray.optimize._goals.sidelobes import level_below
 from jaxarray.optimize._parts import Goal, Limit, Region, Scan
 from jaxarray.optimize._regions.shapes import circle
@@ -75,20 +77,20 @@ def _axis_of(array: AntennaArray) -> np.ndarray:
 
 def _classical(array: AntennaArray, left: np.ndarray, right: np.ndarray, rest: float) -> _Steps:
     """Steps at the nulls of Elliott's design, which begin where its beam falls to the first lobes."""
-    from scipy.optimize import brentq
-
     axis = _axis_of(array)
     design = elliott(array.size, left, right, sidelobe_db=rest)
     zeros = np.sort(np.angle(design.roots) / math.tau % 1)
     levels = np.concatenate([right, np.full(array.size - 2 - len(left) - len(right), rest), left[::-1]])
 
-    def above(place: float, level: float) -> float:
-        field = np.polyval(design.weights[::-1], np.exp(1j * math.tau * place)) / design.weights.sum()
-        return float(abs(field) - 10 ** (level / 20))
+    def above(places: np.ndarray) -> np.ndarray:
+        field = np.polyval(design.weights[::-1], phasor(places)) / design.weights.sum()
+        return np.abs(field) - db_to_amplitude(levels[[-1, 0]])
 
-    beam = brentq(above, zeros[-1] - 1, 0, (levels[-1],)), brentq(above, 0, zeros[0], (levels[0],))
+    start, stop = search.roots(above, [zeros[-1] - 1, zeros[0]], 0)
     steps = np.concatenate([zeros[1:-1] - 1, [0], zeros[1:-1]])
-    return _Steps(axis, beam, steps, np.tile(levels, 2), np.ptp(array.positions @ axis) / (array.size - 1))
+    return _Steps(
+        axis, (start, stop), steps, np.tile(levels, 2), np.ptp(array.positions @ axis) / (array.size - 1)
+    )
 
 
 def _sines(side: str, edges: ArrayLike, lobes: int) -> np.ndarray:

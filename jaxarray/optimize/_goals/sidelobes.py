@@ -41,6 +41,11 @@ def level_below(name: str, value: float) -> float:
     return float(checks.sidelobe_levels(name, checks.number(name, value))[0])
 
 
+def sidelobe_region(region: Region | float) -> Region:
+    """A region, or everything further than so many degrees from the beam."""
+    return region if isinstance(region, Region) else ~mainlobe(region)
+
+
 def _mask(name: str, region: Region, level_db: Level, upper: bool) -> Goal:
     level = _ByAngle(level_db) if callable(level_db) else checks.number("level_db", level_db)
     if isinstance(level, float) and level >= _HIGHEST_LIKELY_DB:
@@ -60,8 +65,7 @@ def lowest_sidelobes(region: Region | float) -> Goal:
     >>> from jaxarray.optimize import interval
     >>> all_round, on_one_side = lowest_sidelobes(10), lowest_sidelobes(interval(10, 90))
     """
-    region = region if isinstance(region, Region) else ~mainlobe(region)
-    return Goal((Limit("Peak sidelobe", region, 0.0, minimize=True),))
+    return Goal((Limit("Peak sidelobe", sidelobe_region(region), 0.0, minimize=True),))
 
 
 def upper_mask(region: Region, level_db: Level, *, name: str = "Upper mask") -> Goal:

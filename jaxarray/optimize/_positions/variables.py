@@ -12,7 +12,7 @@ from jaxarray._core.layout import Bounds
 from jaxarray.errors import InputError
 from jaxarray.geometry import AntennaArray
 from jaxarray.optimize._parts import Design, Variable
-from jaxarray.optimize._positions.room import Room, room_for
+from jaxarray.optimize._positions.aperture import Aperture, aperture_for
 from jaxarray.optimize._thinning import Thinning
 from jaxarray.optimize._weights import as_variable
 
@@ -41,16 +41,16 @@ class _Given(Variable):
 @pytree
 @dataclass(frozen=True, eq=False)
 class _Positions(Variable):
-    """The room's parameters come first, then those of the weights."""
+    """The aperture's parameters come first, then those of the weights. ``limits`` is it as it was given."""
 
     spacing: Array
-    aperture: Array | None
+    limits: Array | None
     taper: Variable
-    room: Room = None  # type: ignore[assignment]
+    aperture: Aperture = None  # type: ignore[assignment]
 
     @property
     def _starts(self) -> int:
-        return max(self.taper._starts, 4 if len(self.room.home) <= _FEW_ELEMENTS else 1)
+        return max(self.taper._starts, 4 if len(self.aperture.home) <= _FEW_ELEMENTS else 1)
 
     @property
     def _can_cancel(self) -> bool:
@@ -58,32 +58,34 @@ class _Positions(Variable):
 
     @property
     def _bounds(self) -> Bounds:
-        return self.room.bounds()
+        return self.aperture.bounds()
 
     def _prepare(self, array: AntennaArray, weights: np.ndarray) -> Variable:
         if array.size < 2:
             raise InputError("positions() needs an array of at least two elements")
-        room = room_for(np.asarray(array.positions), self.spacing, self.aperture)
-        return dataclasses.replace(self, taper=self.taper._prepare(array, weights), room=room)
+        aperture = aperture_for(np.asarray(array.positions), self.spacing, self.limits)
+        return dataclasses.replace(self, taper=self.taper._prepare(array, weights), aperture=aperture)
 
     def _split(self, parameters: Array) -> tuple[Array, Array]:
-        return parameters[: self.room.size], parameters[self.room.size :]
+        return parameters[: self.aperture.size], parameters[self.aperture.size :]
 
     def _start(self, weights: np.ndarray, rng: np.random.Generator | None) -> np.ndarray:
-        return np.concatenate([self.room.start(rng), self.taper._start(weights, rng)])
+        return np.concatenate([self.aperture.start(rng), self.taper._start(weights, rng)])
 
     def _design(self, parameters: Array) -> Design:
         moves, own = self._split(parameters)
-        return Design(self.taper._design(own).weights, self.room.placed(self.room.coordinates(moves)))
+        return Design(self.taper._design(own).weights, self.aperture.placed(self.aperture.coordinates(moves)))
 
     def _penalty(self, parameters: Array, progress: Array) -> Array:
         moves, own = self._split(parameters)
-        stiffness = _SOFTEST * (_HARDEST / _SOFTEST) ** progress / len(self.room.home)
-        return stiffness * self.room.violation(moves) + self.taper._penalty(own, progress)
+        stiffness = _SOFTEST * (_HARDEST / _SOFTEST) ** progress / len(self.aperture.home)
+        return stiffness * self.aperture.violation(moves) + self.taper._penalty(own, progress)
 
-    def _finish(self, parameters: np.ndarray, search: Any) -> Design:
+    def _finish(self, parameters: np.ndarray, problem: Any) -> Design:
         moves, own = self._split(parameters)
-        return Design(self.taper._finish(own, search).weights, self.room.placed(self.room.settled(moves)))
+        return Design(
+            self.taper._finish(own, problem).weights, self.aperture.placed(self.aperture.settled(moves))
+        )
 
     def _values(self, parameters: np.ndarray) -> np.ndarray | None:
         return self.taper._values(self._split(parameters)[1])
@@ -123,7 +125,7 @@ def positions(
     >>> bool(np.diff(line.positions[:, 0]).min() >= 0.35)
     True
     """
-    spacing = float(checks.single("min_spacing", checks.positive("min_spacing", min_spacing)))
+    spacing = checks.number("min_spacing", min_spacing, checks.positive)
     taper = _Given() if vary is None else as_variable(vary)
     if isinstance(taper, _Positions | Thinning):
         raise InputError("vary must be a variable of the weights, such as 'amplitude', not a second layout")

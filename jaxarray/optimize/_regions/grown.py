@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from jaxarray._core.sphere import unit
+from jaxarray._core.sphere import angle_between, unit
 from jaxarray.optimize._parts import Region, Scan
-from jaxarray.optimize._regions.shapes import angle_between, circle, spaced
+from jaxarray.optimize._regions.shapes import circle, spaced
 
 _NUDGE = 1e-6
 _NEWTON_STEPS = 3

@@ -8,10 +8,10 @@ import numpy as np
 
 from jaxarray._core import checks
 from jaxarray._core.arrays import ArrayLike
-from jaxarray._core.sphere import ZENITH, on_circle, unit
+from jaxarray._core.sphere import ZENITH, angle_between, on_circle, unit
 from jaxarray.errors import InputError
 from jaxarray.optimize._parts import Region, Scan
-from jaxarray.optimize._regions.shapes import angle_between, circle, spaced
+from jaxarray.optimize._regions.shapes import circle, spaced
 
 # A polygon that reaches the horizon ends just below it, so that a planar array sees no edge there.
 _DIP = 1e-6

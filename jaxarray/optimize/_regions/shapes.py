@@ -9,7 +9,7 @@ import numpy as np
 from jaxarray._core import checks
 from jaxarray._core.arrays import ArrayLike
 from jaxarray._core.grids import unit_vectors
-from jaxarray._core.sphere import ZENITH, across, on_circle, on_cones
+from jaxarray._core.sphere import ZENITH, across, angle_between, on_circle, on_cones
 from jaxarray.errors import InputError
 from jaxarray.optimize._parts import Region, Scan
 
@@ -23,12 +23,6 @@ def check_region(region: object) -> Region:
             f"not {reprlib.repr(region)}"
         )
     return region
-
-
-def angle_between(first: np.ndarray, second: np.ndarray) -> np.ndarray:
-    """Radians between unit vectors, with all their digits near 0 and π."""
-    apart, along = first - second, first + second
-    return 2 * np.arctan2(*(np.sqrt(np.einsum("...a,...a", chord, chord)) for chord in (apart, along)))
 
 
 def spaced(start: float, stop: float, pitch: float, radius: float = 1.0) -> np.ndarray:
@@ -72,14 +66,14 @@ class _Sector(Region):
 
     def _margin(self, vectors: np.ndarray, scan: Scan) -> np.ndarray:
         turned = (vectors[..., 0] + 1j * vectors[..., 1]) * np.exp(-1j * self.middle)
-        room = self.reach - np.abs(np.angle(turned))
+        inside = self.reach - np.abs(np.angle(turned))
         # In this frame the nearer side lies in the plane y = 0.
-        x, y, z = np.abs(turned) * np.cos(room), np.abs(turned) * np.sin(room), vectors[..., 2]
+        x, y, z = np.abs(turned) * np.cos(inside), np.abs(turned) * np.sin(inside), vectors[..., 2]
         halfway = (self.zone.near + self.zone.far) / 2
         polar = halfway + np.angle((z + 1j * x) * np.exp(-1j * halfway))
         nearest = on_circle(ZENITH, X_AXIS, np.clip(polar, self.zone.near, self.zone.far))
         to_side = angle_between(np.stack([x, y, z], axis=-1), nearest)
-        return np.where(room >= 0, np.minimum(self.zone._margin(vectors, scan), to_side), -to_side)
+        return np.where(inside >= 0, np.minimum(self.zone._margin(vectors, scan), to_side), -to_side)
 
     def _outline(self, pitch: float, scan: Scan) -> list[np.ndarray]:
         ends, rims = (self.middle - self.reach, self.middle + self.reach), (self.zone.near, self.zone.far)

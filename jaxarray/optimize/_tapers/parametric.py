@@ -50,10 +50,7 @@ class _Parametric(Variable):
             first = self._design(self.first).weights
         except jax.errors.JAXTypeError as error:
             raise InputError("function must be written with jax.numpy, so that it has a gradient") from error
-        name = "the weights of function(start)"
-        checks.radiating(checks.weights(first, array.size, name=name), name=name)
-        if first.ndim != 1:
-            raise InputError(f"{name} must be one set, of shape ({array.size},), not {first.shape}")
+        checks.one_set(first, array.size, name="the weights of function(start)")
         nearby = self._design(self._start(weights, np.random.default_rng(0))).weights
         return dataclasses.replace(self, moves_magnitudes=not np.allclose(np.abs(first), np.abs(nearby)))
 

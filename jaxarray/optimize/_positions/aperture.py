@@ -1,4 +1,4 @@
-"""The room that elements move in: a stretch of their line, or a box or circle in their plane."""
+"""The aperture that elements move in: a stretch of their line, or a box or circle in their plane."""
 
 import abc
 import itertools
@@ -15,7 +15,7 @@ from jaxarray._core.sphere import across, principal_axes
 from jaxarray.errors import InputError, JaxarrayWarning
 
 _NEIGHBOURS = 8
-_MEND = "lower min_spacing or give a larger aperture"
+_ADVICE = "lower min_spacing or give a larger aperture"
 # A layout is round unless its circle has this many times the area of its box; a square's has 1.57.
 _ROUND = 1.2
 
@@ -43,7 +43,7 @@ def crowding(points: Array) -> Array:
 
 
 @dataclass(frozen=True, eq=False)
-class Room(abc.ABC):
+class Aperture(abc.ABC):
     """Positions are ``fixed`` plus coordinates along ``axes``, which lie between ``low`` and ``high``.
 
     Attributes:
@@ -95,7 +95,7 @@ class Room(abc.ABC):
 
 @pytree
 @dataclass(frozen=True, eq=False)
-class Stretch(Room):
+class LineAperture(Aperture):
     """The length to spare is shared among the gaps and the two ends, so no limit is ever broken."""
 
     ranks: Array
@@ -122,7 +122,7 @@ class Stretch(Room):
 
 @pytree
 @dataclass(frozen=True, eq=False)
-class Patch(Room):
+class PlaneAperture(Aperture):
     """Parameters are moves from home. The limits are a penalty, and what is left over is pushed away."""
 
     is_round: bool = static()
@@ -175,7 +175,7 @@ class Patch(Room):
             if points is not None:
                 break
         if share < 1 and np.abs(parameters).max() > 0.01:
-            message = f"the elements are jammed, and made only {share:.0%} of their moves; {_MEND}"
+            message = f"the elements are jammed, and made only {share:.0%} of their moves; {_ADVICE}"
             warnings.warn(message, JaxarrayWarning, stacklevel=5)
         return self.home if points is None else points
 
@@ -215,8 +215,8 @@ def _limits(home: np.ndarray, aperture: np.ndarray | None) -> tuple[np.ndarray, 
     return low, high, False
 
 
-def room_for(positions: np.ndarray, spacing: float, aperture: np.ndarray | None) -> Room:
-    """The room of a layout, or an error if its elements cannot be fitted in."""
+def aperture_for(positions: np.ndarray, spacing: float, aperture: np.ndarray | None) -> Aperture:
+    """The aperture of a layout, or an error if its elements cannot be fitted in."""
     axes, count = _axes(positions), len(positions)
     home = positions @ axes.T
     low, high, is_round = _limits(home, aperture)
@@ -224,16 +224,18 @@ def room_for(positions: np.ndarray, spacing: float, aperture: np.ndarray | None)
     problem = f"cannot keep {count} elements min_spacing = {spacing:g} apart in an aperture"
     if len(axes) == 1:
         if (needed := spacing * (count - 1)) > sides[0] * (1 + ROUNDING):
-            raise InputError(f"{problem} {sides[0]:g} long: they need {needed:g}; {_MEND}")
-        return Stretch(fixed, axes, low, high, spacing, home, np.argsort(np.argsort(home[:, 0])))
+            raise InputError(f"{problem} {sides[0]:g} long: they need {needed:g}; {_ADVICE}")
+        return LineAperture(fixed, axes, low, high, spacing, home, np.argsort(np.argsort(home[:, 0])))
     share = math.pi / 4 if is_round else 1
     most = most_that_fit(share * sides.prod(), share * 2 * sides.sum(), spacing)
-    confine = Patch(fixed, axes, low, high, spacing, home, is_round).confine
+    confine = PlaneAperture(fixed, axes, low, high, spacing, home, is_round).confine
     if count <= most:
         # If the layout as it is jams against the aperture, it may still fit when stretched over it.
         stretched = low[None] + (home - home.min(axis=0)[None]) * (sides / np.ptp(home, axis=0))[None]
         for points in (home, stretched):
             if (clear := pushed_apart(points, spacing, confine)) is not None:
-                return Patch(fixed, axes, low, high, spacing, clear, is_round)
+                return PlaneAperture(fixed, axes, low, high, spacing, clear, is_round)
     size = f"radius {sides[0] / 2:g}" if is_round else f"{sides[0]:g} by {sides[1]:g}"
-    raise InputError(f"{problem} of {size}: {f'at most {most} fit' if count > most else 'they jam'}; {_MEND}")
+    raise InputError(
+        f"{problem} of {size}: {f'at most {most} fit' if count > most else 'they jam'}; {_ADVICE}"
+    )
