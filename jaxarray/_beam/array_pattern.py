@@ -3,6 +3,7 @@
 import copy
 import functools
 import itertools
+import math
 from collections.abc import Iterator
 from typing import Self
 
@@ -13,7 +14,7 @@ from jaxarray._beam.symmetry import find_symmetry
 from jaxarray._core import checks
 from jaxarray._core.arrays import ArrayLike, is_traced, real_dtype
 from jaxarray._core.elementary import power
-from jaxarray._core.grids import ThetaPhi, unit_vectors
+from jaxarray._core.grids import UV, Grid, ThetaPhi, unit_vectors
 from jaxarray._core.sphere import unit
 from jaxarray._response import (
     Response,
@@ -24,7 +25,7 @@ from jaxarray._response import (
     warn_if_implausible,
 )
 from jaxarray.errors import InputError
-from jaxarray.geometry import AntennaArray
+from jaxarray.geometry import AntennaArray, select
 
 # The rms phase across an aperture is about 1/8 turn at the half-power point, and more on a grating lobe.
 _LEAST_SLIP = 0.2
@@ -43,23 +44,22 @@ class _Batch:
         self._scanner = Response(
             response.array, response.wavelength, centred=response.centred, tol=_FLOOR / 100
         )
-        self._blocks: dict[bytes, tuple[int, np.ndarray]] = {}
+        self._blocks: dict[object, tuple[int, np.ndarray]] = {}
 
     @functools.cached_property
     def total_powers(self) -> np.ndarray:
         response = self.response
         return host_radiated_power(response.array, self.weights, response.wavelength, self.half_space)
 
-    def on_grid(self, index: int, grid: ThetaPhi) -> np.ndarray:
+    def on_grid(self, index: int, grid: Grid) -> np.ndarray:
         """The power of one set. Those that follow it are summed too, and kept until they are asked for."""
-        count = min(len(self.weights), _BATCH_SAMPLES // (grid.theta.size * grid.phi.size))
+        count = min(len(self.weights), _BATCH_SAMPLES // math.prod(grid.shape))
         if count < 2:
             return self._scanner.power(self.weights[index], grid)
-        key = grid.theta.tobytes() + grid.phi.tobytes()
-        first, block = self._blocks.get(key, (0, np.zeros(0)))
+        first, block = self._blocks.get(grid._key, (0, np.zeros(0)))
         if not first <= index < first + len(block):
             first, block = index, self._scanner.power(self.weights[index : index + count], grid)
-            self._blocks[key] = first, block
+            self._blocks[grid._key] = first, block
         return block[index - first]
 
 
@@ -83,19 +83,25 @@ class ArrayPattern(PowerPattern):
         if not isinstance(half_space, bool | np.bool_):
             raise InputError(f"half_space must be True or False, not {half_space!r}")
         self.element._require("sphere", "a search for the beam and its lobes")
-        self.half_space = bool(half_space) or self.element.half_space
+        weights = _scaled(checks.one_set(given, array.size))
+        self._active = np.flatnonzero(weights)
+        is_whole = shares_pattern(array) or len(self._active) == array.size
+        self.half_space = (
+            bool(half_space) or (array if is_whole else select(array, self._active)).element.half_space
+        )
         self.shares_element = shares_pattern(array)
         # This choice of phase reference spares each sum a shift of phase, which no power depends on.
         self.response = Response(array, self.wavelength, centred=not self.shares_element, tol=_NOISE / 10)
         self._is_single = np.finfo(given.dtype).bits < 64 or real_dtype() == np.float32
         self.floor = (_SINGLE_FLOOR if self._is_single else _FLOOR) ** 2
-        self._take(_Batch(self.response, _scaled(checks.one_set(given, array.size)[None]), self.half_space))
+        self._take(_Batch(self.response, weights[None], self.half_space))
 
-        self._active = np.flatnonzero(self.weights)
         positions = array._layout.offsets[self._active] / self.wavelength
         self.positions = positions - (positions.min(axis=0) + positions.max(axis=0)) / 2
         aperture = 2 * np.linalg.norm(self.positions, axis=1).max()
-        self.diameter = float(aperture + self.element.harmonics(self.wavelength) / (2 * np.pi))
+        depth = self.element.harmonics(self.wavelength) / (2 * np.pi)
+        self.diameter = float(aperture + depth)
+        self.depth = depth if self.shares_element and not array._layout.half_widths[2] else None
         self.symmetry = find_symmetry(self, self.positions)
 
     @staticmethod
@@ -146,9 +152,12 @@ class ArrayPattern(PowerPattern):
 
     def on_grid(self, theta: np.ndarray, phi: np.ndarray) -> np.ndarray:
         values = self._batch.on_grid(self._index, ThetaPhi(theta, phi))
-        if self.element.half_space and (theta == 90).any() and not values[theta == 90].any():
+        if self.half_space and (theta == 90).any() and not values[theta == 90].any():
             values[theta == 90] = self.power(unit_vectors(np.array([90.0]), phi))
         return values
+
+    def on_disc(self, u: np.ndarray, v: np.ndarray) -> np.ndarray:
+        return self._batch.on_grid(self._index, UV(u, v))
 
     def on_patch(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
         left, right = (self.response.phasors(part)[:, self._active] for part in (rows, columns))

@@ -109,15 +109,29 @@ class Beam:
     def sidelobes(self) -> tuple[Lobe, ...]:
         """The highest lobes outside the main lobe, highest first."""
         lobes = find_sidelobes(self.maxima, self._main_lobe)
-        is_high = bool(lobes) and self.is_guessed and lobes[0].level_db > _RIPPLE_DB
-        if is_high and ripples_towards(self.pattern, self.peaks[0], lobes[0].vector):
-            warnings.warn(
-                f"the highest sidelobe, {lobes[0]}, looks like the ripple of a shaped beam; give the beam's "
-                "contour or range as shaped=, or its direction as near= if it has no shape",
-                JaxarrayWarning,
-                stacklevel=2,
-            )
+        if lobes and self.is_guessed and (doubt := self._doubt(lobes)):
+            warnings.warn(doubt, JaxarrayWarning, stacklevel=2)
         return lobes
+
+    def _doubt(self, lobes: tuple[Lobe, ...]) -> str | None:
+        """Why the sidelobes cast doubt on the kind of beam that was guessed, if they do."""
+        if lobes[0].level_db < _RIPPLE_DB:
+            return None
+        if self.difference is not None:
+            rivals = [lobe for lobe in lobes if lobe.level_db > self.difference.peaks[1].level_db + 0.01]
+            repeats = np.reshape([lobe.vector for lobe in self.grating_lobes], (-1, 3))
+            for lobe in rivals:
+                if not (np.linalg.norm(repeats - lobe.vector, axis=1) < self.pattern.cell / 2).any():
+                    return (
+                        f"the beam is taken as a difference beam, but a lobe of {lobe} is higher than its "
+                        "twin; give difference=True or False"
+                    )
+        elif ripples_towards(self.pattern, self.peaks[0], lobes[0].vector):
+            return (
+                f"the highest sidelobe, {lobes[0]}, looks like the ripple of a shaped beam; give the beam's "
+                "contour or range as shaped=, or its direction as near= if it has no shape"
+            )
+        return None
 
     @property
     def peak_sidelobe_db(self) -> float | None:

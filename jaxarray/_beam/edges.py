@@ -89,6 +89,8 @@ def _hidden_null(
     levels = pattern.noise * np.array([1e4, 1e2, 1])
     first = np.argmax((power <= levels[:, None]) | (angles >= silent), axis=1)
     falls = crossing(angles[first - 1], np.minimum(angles[first], silent), levels)
+    if not pattern.element_power(on_circle(peak.vector, ray, falls[-1] + 1e-6)):  # the elements end here
+        return float(falls[-1])
     if last >= 0:
         outer = np.array([falls[-1], crossing(angles[last + 1], silent, pattern.noise)])
         end = float(outer.mean())
@@ -96,13 +98,12 @@ def _hidden_null(
     wide, narrow = np.diff(falls)
     rest = narrow**2 / (wide - narrow) if wide > narrow + 1e-9 else np.inf
     if (angles[-1] if end is None else end) - falls[-1] > 3 * rest + pattern.cell / 4:
-        if power[first[-1] : first[-1] + 3].all():  # an exact zero is the element's own edge
-            warnings.warn(
-                "the first null lies among sidelobes that are below the rounding noise, so the first-null "
-                "beamwidth is only an estimate; if the weights are in float32, make them in float64",
-                JaxarrayWarning,
-                stacklevel=2,
-            )
+        warnings.warn(
+            "the first null lies among sidelobes that are below the rounding noise, so the first-null "
+            "beamwidth is only an estimate; if the weights are in float32, make them in float64",
+            JaxarrayWarning,
+            stacklevel=2,
+        )
         return float(falls[-1] + rest)
     if end is None or last < 0:
         return end
@@ -113,6 +114,25 @@ def _hidden_null(
     return (float(inner.mean()) - share * end) / (1 - share) if share < 0.9 else end
 
 
+def _minima(
+    pattern: PowerPattern, peak: Peak, rays: np.ndarray, low: np.ndarray, high: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The angle of the minimum in a bracket on each ray, and the power a thousandth of a cell from it."""
+
+    def power(angles: np.ndarray) -> np.ndarray:
+        return pattern.power(on_circle(peak.vector, rays[:, None], angles))
+
+    best, step = search.minima(power, low, high, points=17, rounds=3)[0], 1e-4 * pattern.cell
+    far_behind, behind, at, ahead, far_ahead = power(best[:, None] + step * np.array([-10, -1, 0, 1, 10])).T
+    bend = behind - 2 * at + ahead
+    # A parabola finishes the search, unless the minimum is flatter or sharper than one.
+    if (np.abs(far_behind - 2 * at + far_ahead - 100 * bend) < 0.1 * bend).all():
+        best = best + step * (behind - ahead) / (2 * bend)
+    else:
+        best = search.minima(power, best - 2 * step, best + 2 * step, points=17, rounds=5)[0]
+    return best, np.minimum(far_behind, far_ahead)
+
+
 def _nulls(
     pattern: PowerPattern, peak: Peak, rays: np.ndarray, path: Walk, ends: list[float | None]
 ) -> list[float | None]:
@@ -120,15 +140,10 @@ def _nulls(
     nulls, rows = list(ends), np.flatnonzero(path.last >= 0)
     lowest = path.angles[np.arange(len(rays)), np.argmax(path.power <= pattern.noise, axis=1)]
     is_hidden = (path.last < 0) & (path.power[:, -1] <= pattern.noise)
-
-    def power(angles: np.ndarray) -> np.ndarray:
-        return pattern.power(on_circle(peak.vector, rays[rows, None], angles))
-
     if len(rows):
         low, high = (path.angles[rows, path.last[rows] + shift] for shift in (-1, 1))
-        lowest[rows] = search.minima(power, low, high, points=17, rounds=8)[0]
-        beside = power(lowest[rows, None] + pattern.cell * np.array([-1e-3, 1e-3]))
-        is_hidden[rows] = beside.min(axis=1) <= pattern.noise
+        lowest[rows], beside = _minima(pattern, peak, rays[rows], low, high)
+        is_hidden[rows] = beside <= pattern.noise
     for row in rows:
         nulls[row] = float(lowest[row])
     for row in np.flatnonzero(is_hidden):

@@ -75,7 +75,9 @@ def _power_along_rays(main: MainLobe, peak: Peak, azimuths: np.ndarray, per_cell
     before, at, after = (power[rows, last[rows] + shift] for shift in (-1, 0, 1))
     vertex = ((before - after) / np.maximum(2 * (before - 2 * at + after), 1e-300)).clip(-0.5, 0.5)
     limits[rows] = np.minimum(limits[rows], angles[rows, last[rows]] + pattern.cell / per_cell * vertex)
-    radii, weights = gauss_legendre(min(96, 8 + 4 * math.ceil(limits.max() / pattern.cell)), 0, limits)
+    radii, weights = gauss_legendre(
+        min(96, 6 + per_cell // 3 * math.ceil(limits.max() / pattern.cell)), 0, limits
+    )
     vectors = on_circle(top, rays[:, None], radii)
     power = pattern.power(vectors)
     if symmetry.mirrored_in_z:

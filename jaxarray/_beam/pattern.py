@@ -9,7 +9,7 @@ import numpy as np
 from jaxarray._beam.symmetry import Symmetry
 from jaxarray._core import checks
 from jaxarray._core.arrays import ArrayLike
-from jaxarray._core.grids import unit_vectors
+from jaxarray._core.grids import UV, unit_vectors
 from jaxarray._core.sphere import angle_to_plane, unit
 from jaxarray.errors import InputError
 
@@ -30,6 +30,8 @@ class PowerPattern(abc.ABC):
         noise: the lower power at which values are rounding noise.
         symmetry: which directions are images of each other.
         shares_element: whether the pattern is that of one element times that of ``factor``.
+        depth: if the array lies in a plane z = constant and ``on_disc`` is quick, the part of the diameter
+            that is due to the elements.
     """
 
     diameter: float
@@ -38,6 +40,7 @@ class PowerPattern(abc.ABC):
     noise: float = 0.0
     symmetry: Symmetry = Symmetry()
     shares_element: bool = False
+    depth: float | None = None
 
     @abc.abstractmethod
     def power(self, vectors: np.ndarray) -> np.ndarray:
@@ -46,6 +49,10 @@ class PowerPattern(abc.ABC):
     def on_grid(self, theta: np.ndarray, phi: np.ndarray) -> np.ndarray:
         """The power at every pair of angles in degrees."""
         return self.power(unit_vectors(theta[:, None], phi[None, :]))
+
+    def on_disc(self, u: np.ndarray, v: np.ndarray) -> np.ndarray:
+        """The power above the horizon at every pair of direction cosines; any value outside the disc."""
+        return self.power(UV(u, v).unit_vectors())
 
     def on_patch(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
         """The power, roughly, towards every sum of a row and a column, which is nearly a unit vector."""

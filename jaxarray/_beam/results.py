@@ -11,7 +11,7 @@ from jaxarray._core.report import Report, Row, format_direction, format_width
 
 
 @dataclass(frozen=True)
-class Lobe:
+class Lobe(Report):
     """A local maximum of the pattern: its direction in degrees, and its level relative to the beam."""
 
     theta: float
@@ -22,6 +22,12 @@ class Lobe:
     def vector(self) -> np.ndarray:
         """The direction as a unit vector."""
         return unit_vectors(np.float64(self.theta), np.float64(self.phi))
+
+    def rows(self) -> list[tuple[str, str]]:
+        return [
+            ("Direction", format_direction(self.theta, self.phi)),
+            Row("Level", self.level_db, "dB", ".2f"),
+        ]
 
     def __str__(self) -> str:
         return f"{self.level_db:z.2f} dB at {format_direction(self.theta, self.phi)}"

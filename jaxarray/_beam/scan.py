@@ -71,6 +71,39 @@ def _bands(pattern: PowerPattern, step: float) -> Iterator[Samples]:
     progress.report(_LABEL, count, count)
 
 
+def _rim(pattern: PowerPattern, step: float) -> np.ndarray:
+    """Values of θ up from the horizon, where an element changes too much in one step of u."""
+    if not pattern.depth:
+        return np.array([90, math.degrees(math.asin(1 - step))])
+    element_step = step / pattern.cell / pattern.depth
+    height = min(max(math.sqrt(5 * step), step / element_step), 1.0)
+    count = max(4, math.ceil(height / element_step))
+    return 90 - math.degrees(math.asin(height)) * np.arange(count + 2) / count
+
+
+def _disc(pattern: PowerPattern, step: float) -> Iterator[Samples]:
+    """Bands of a (u, v) grid, on which a flat array's sum is a matrix product, and then the disc's rim."""
+    reach = math.ceil(1 / step)
+    axis = step * np.arange(-reach, reach + 1)
+    bands = np.array_split(np.arange(1, 2 * reach), math.ceil(len(axis) ** 2 / _BAND_POINTS))
+    for done, band in enumerate(bands):
+        progress.report(_LABEL, done, len(bands))
+        u = axis[band[0] - 1 : band[-1] + 2]
+        power = pattern.on_disc(u, axis)
+        rows, columns = _summits(np.where(u[:, None] ** 2 + axis**2 < 1, power, -1), pattern.floor)
+        flat = np.stack([u[rows], axis[columns]], axis=-1)
+        squares = (flat**2).sum(axis=-1)
+        inner = squares < (1 - step * bool(pattern.depth)) ** 2  # the rim has the rest
+        yield np.column_stack([flat[inner], np.sqrt(1 - squares[inner])]), power[rows, columns][inner]
+    theta = _rim(pattern, step)
+    phi = np.linspace(0, 360, 4 * math.ceil(np.pi / 2 / step), endpoint=False)
+    vectors = unit_vectors(theta[:, None], phi[None, :])
+    power = np.pad(pattern.power(vectors), ((0, 0), (1, 1)), mode="wrap")
+    rows, columns = _summits(np.pad(power, ((1, 0), (0, 0)), constant_values=-1), pattern.floor)
+    yield vectors[rows - 1, columns - 1], power[rows - 1, columns]
+    progress.report(_LABEL, len(bands), len(bands))
+
+
 def _patches(pattern: PowerPattern, step: float) -> Iterator[Samples]:
     """Small overlapping squares, on which a direction is a row plus a column and a sum is a matrix product.
 
@@ -100,7 +133,10 @@ def scan_sphere(pattern: PowerPattern, step: float) -> Samples:
     """The local maxima among samples ``step`` radians apart; of very many, the highest half million."""
     parts: list[Samples] = []
     held, lowest = 0, 0.0
-    for vectors, power in (_patches if pattern.prefers_patches() else _bands)(pattern, step):
+    # The disc gains nothing if the elements, and not the aperture, set the step.
+    is_flat = pattern.upper_only and pattern.depth is not None and pattern.depth < pattern.diameter / 2
+    scan = _disc if is_flat else _patches if pattern.prefers_patches() else _bands
+    for vectors, power in scan(pattern, step):
         parts.append((vectors[power >= lowest], power[power >= lowest]))
         held += len(parts[-1][1])
         if held > 2 * _MOST_KEPT:

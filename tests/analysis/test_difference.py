@@ -199,3 +199,10 @@ def test_a_difference_beam_on_an_arc_has_its_null_between_the_halves():
     weights = steering(array, 90) * np.sign(array.positions[:, 1])
     figures = jxa.analyze(array, weights).difference
     assert directions(figures.null_theta, figures.null_phi)[1] == approx(0, abs=1e-6)
+
+
+def test_twins_below_another_lobe_are_a_doubtful_guess():
+    weights = ODD + 0.15j * EVEN + 0.55 * EVEN * steering(LINE, 45)
+    with pytest.warns(JaxarrayWarning, match="higher than its twin"):
+        jxa.analyze(LINE, weights)
+    assert jxa.analyze(LINE, weights, difference=True).difference is not None

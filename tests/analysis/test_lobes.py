@@ -100,6 +100,17 @@ def test_a_lobe_that_peaks_on_the_horizon(half_space):
     assert (lobe.theta, lobe.phi, lobe.level_db) == approx((90, 180, level), abs=1e-3)
 
 
+@pytest.mark.parametrize("q", [0.02, 0.3])
+@pytest.mark.parametrize("theta", [30, 33])
+def test_a_lobe_that_the_element_cuts_off_just_above_the_horizon(theta, q):
+    array = rectangular((20, 20), 0.64, element=jxa.elements.cosine(q))
+    weights, vectors = steered(array, theta), directions(np.linspace(-90, 90, 18001), 0)
+    power = np.abs(plain_sum(array.positions, weights, vectors)) ** 2 * array.element.power(vectors)
+    levels = np.sort(power[signal.find_peaks(power)[0]])
+    level = 10 * np.log10(levels[-2] / levels[-1])
+    assert jxa.analyze(array, weights).peak_sidelobe_db == approx(level, abs=0.02)
+
+
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize("shape", [(9, 1), (9, 5)])
 def test_mirror_and_cone_in_any_orientation(shape, seed):
@@ -169,13 +180,15 @@ def test_the_back_lobe_of_a_nearly_planar_station_is_its_mirror_image(shared_fil
     assert real.beam_efficiency == approx(flat.beam_efficiency, abs=0.02)
 
 
-@pytest.mark.parametrize("seed", [0, 1, 5])
-def test_bands_and_patches_find_the_same_lobes(seed, monkeypatch):
+@pytest.mark.parametrize("seed", [0, 1, 4, 5])
+def test_bands_patches_and_the_disc_find_the_same_lobes(seed, monkeypatch):
     array, weights, half_space, _ = random_case(seed)
     pattern = ArrayPattern(array, weights, 0.5, half_space)
+    depth = pattern.depth
+    assert (depth is None) == (seed % 2 == 1)
 
-    def levels(patches):
-        pattern.prefers_patches = lambda *_: patches
+    def levels(patches, depth=None):
+        pattern.prefers_patches, pattern.depth = lambda: patches, depth
         maxima = Maxima(pattern)
         power = np.sort(maxima.above(maxima.power.max() / 4)[1])
         return power[np.diff(power, prepend=0) > 1e-6 * power][-12:]
@@ -187,6 +200,7 @@ def test_bands_and_patches_find_the_same_lobes(seed, monkeypatch):
         assert levels(False) == approx(whole, rel=1e-5)
     assert reports[-1][1] == reports[-1][2] > 5
     assert levels(True) == approx(whole, rel=1e-5)
+    assert levels(False, depth) == approx(whole, rel=1e-5)
 
 
 @pytest.mark.parametrize("theta", [0, 0.4, 0.8])

@@ -14,6 +14,8 @@ class TwoWayPattern(PowerPattern):
         self.half_space = transmit.half_space or receive.half_space
         self.floor, self.noise = transmit.floor * receive.floor, transmit.noise * receive.noise
         self.shares_element = transmit.shares_element and receive.shares_element
+        if transmit.depth is not None and receive.depth is not None:
+            self.depth = transmit.depth + receive.depth
         self.symmetry = find_symmetry(self, self._virtual_positions())
 
     def _virtual_positions(self) -> np.ndarray:
@@ -40,6 +42,9 @@ class TwoWayPattern(PowerPattern):
 
     def on_grid(self, theta: np.ndarray, phi: np.ndarray) -> np.ndarray:
         return self._product(self.transmit.on_grid(theta, phi), self.receive.on_grid(theta, phi))
+
+    def on_disc(self, u: np.ndarray, v: np.ndarray) -> np.ndarray:
+        return self._product(self.transmit.on_disc(u, v), self.receive.on_disc(u, v))
 
     def on_patch(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
         return self._product(self.transmit.on_patch(rows, columns), self.receive.on_patch(rows, columns))
