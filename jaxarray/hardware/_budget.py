@@ -6,10 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from jaxarray._core import checks
-from jaxarray._core.arrays import Array, ArrayLike, is_traced
+from jaxarray._core import checks, search
+from jaxarray._core.arrays import ArrayLike
+from jaxarray._core.decibels import amplitude_to_db, db_to_amplitude, db_to_power, power_to_db
 from jaxarray._core.random_errors import ErrorModel, Tolerances
-from jaxarray._core.report import Report
+from jaxarray._core.report import Report, Row
 from jaxarray.errors import InputError, JaxarrayWarning
 from jaxarray.hardware._rician import check_probability, rician_probability
 
@@ -17,7 +18,6 @@ from jaxarray.hardware._rician import check_probability, rician_probability
 _LINE_PRODUCT, _PLANE_PRODUCT = 101.5, 32400.0
 # Beyond this total variance, the first-order sum understates the floor by up to half a decibel.
 _SMALL_VARIANCE = 0.25
-_BISECTIONS = 60
 
 
 @dataclass(frozen=True)
@@ -49,29 +49,19 @@ class Budget(Report):
             ("Ceiling", f"{self.ceiling_db:.2f} dB, with probability {self.probability:g} at one sidelobe"),
             ("Design sidelobe", f"{self.sidelobe_db:.2f} dB, a margin of {self.margin_db:.2f} dB"),
             *self.tolerances.rows(),
-            ("Error floor", "none" if self.floor_db is None else f"{self.floor_db:.2f} dB"),
+            Row("Error floor", self.floor_db, "dB", ".2f"),
         ]
 
 
-def _concrete(name: str, values: Array) -> np.ndarray:
-    if is_traced(values):
-        raise InputError(f"{name} cannot be traced in a budget; use rician_quantile, which is differentiable")
-    return np.asarray(values)
-
-
-def _number(name: str, values: Array) -> float:
-    return float(_concrete(name, checks.single(name, values)))
-
-
 def _level(name: str, value: ArrayLike) -> float:
-    level = -abs(_number(name, checks.real(name, value)))
+    level = -abs(checks.number(name, value))
     if level < -300:
         raise InputError(f"{name} must be within 300 dB of the beam, not {value!r}")
     return level
 
 
 def _per_side(name: str, value: ArrayLike) -> np.ndarray:
-    values = _concrete(name, checks.positive(name, value))
+    values = checks.concrete(name, value, checks.positive)
     if values.shape not in ((), (2,)):
         raise InputError(f"{name} must be one number for a line or a pair for a plane, not {value!r}")
     return values
@@ -102,19 +92,17 @@ def effective_count(
     if sum(value is not None for value in (weights, directivity_dbi, beamwidth)) != 1:
         raise InputError("give exactly one of weights, directivity_dbi and beamwidth")
     if weights is not None:
-        sizes = np.abs(_concrete("weights", checks.radiating(checks.weights(weights))))
-        if sizes.ndim != 1:
-            raise InputError(f"weights must be one flat set, not of shape {sizes.shape}")
-        sizes = sizes.astype(float) / sizes.max()
+        sizes = np.abs(checks.one_set(weights))
+        sizes = sizes / sizes.max()
         return float(sizes.sum() ** 2 / (sizes**2).sum())
     if spacing is None:
         raise InputError("spacing is missing; give it in wavelengths: 0.5 for a line, (0.5, 0.5) for a plane")
-    steps, theta = _per_side("spacing", spacing), _number("theta", checks.real("theta", theta))
+    steps, theta = _per_side("spacing", spacing), checks.number("theta", theta)
     if abs(theta) >= 90:
         raise InputError(f"theta must be within 90 degrees of broadside, not {theta:g}")
     cosine = math.cos(math.radians(theta))
     if beamwidth is None:
-        directivity = 10 ** (_number("directivity_dbi", checks.real("directivity_dbi", directivity_dbi)) / 10)
+        directivity = db_to_power(checks.number("directivity_dbi", directivity_dbi))
     else:
         widths = _per_side("beamwidth", beamwidth)
         if widths.shape != steps.shape:
@@ -131,17 +119,15 @@ def budget_curve(margin_db: ArrayLike, probability: ArrayLike = 0.9) -> np.ndarr
     >>> budget_curve([3, 8], 0.9).round(6).tolist()
     [0.04317, 0.143174]
     """
-    margin = _concrete("margin_db", checks.positive("margin_db", margin_db))
-    chance = _concrete("probability", check_probability(probability))
+    margin = checks.concrete("margin_db", margin_db, checks.positive)
+    chance = checks.untraced("probability", check_probability(probability))
     shape = checks.broadcast(margin_db=margin.shape, probability=chance.shape)
-    # Bisect log σ, for all points at once. A design level of zero allows the most: Rayleigh's σ.
-    high = np.broadcast_to(-np.log(-2 * np.log1p(-chance)) / 2, shape)
-    low = high - 50
-    for _ in range(_BISECTIONS):
-        middle = (low + high) / 2
-        holds = rician_probability(1, 10 ** (-margin / 20), np.exp(middle)) >= chance
-        low, high = np.where(holds, middle, low), np.where(holds, high, middle)
-    return np.exp(low + high)
+    # The search is in log σ. A design level of zero allows the most, which is Rayleigh's σ.
+    most = np.broadcast_to(-np.log(-2 * np.log1p(-chance)) / 2, shape)
+    design = db_to_amplitude(-margin)
+    return np.exp(
+        2 * search.roots(lambda log: rician_probability(1, design, np.exp(log)) - chance, most - 50, most + 1)
+    )
 
 
 def _floor_db(variance: float, count: float) -> float | None:
@@ -152,7 +138,7 @@ def _floor_db(variance: float, count: float) -> float | None:
             JaxarrayWarning,
             stacklevel=3,
         )
-    return 10 * math.log10(variance / count) if variance else None
+    return power_to_db(variance / count, None) if variance else None
 
 
 def allowed_errors(
@@ -172,10 +158,10 @@ def allowed_errors(
     >>> round(float(budget.tolerances.phase_rms), 2)
     6.72
     """
-    count = _number("count", checks.positive("count", count))
+    count = checks.number("count", count, checks.positive)
     design, ceiling = _level("sidelobe_db", sidelobe_db), _level("ceiling_db", ceiling_db)
-    chance = _number("probability", check_probability(probability))
-    share = _number("amplitude_share", checks.non_negative("amplitude_share", amplitude_share))
+    chance = checks.number("probability", check_probability(probability))
+    share = checks.number("amplitude_share", amplitude_share, checks.non_negative)
     if share > 1:
         raise InputError(f"amplitude_share must be at most 1, not {share:g}")
     if design >= ceiling:
@@ -183,7 +169,7 @@ def allowed_errors(
             f"sidelobe_db is {design:g}, which leaves no room for errors below a ceiling_db of {ceiling:g}; "
             "design for lower sidelobes"
         )
-    variance = 2 * float(budget_curve(ceiling - design, chance)) * 10 ** (ceiling / 10) * count
+    variance = 2 * float(budget_curve(ceiling - design, chance)) * db_to_power(ceiling) * count
     tolerances = Tolerances(math.sqrt(share * variance), math.degrees(math.sqrt((1 - share) * variance)))
     return Budget(design, ceiling, chance, tolerances, variance, _floor_db(variance, count))
 
@@ -204,21 +190,26 @@ def required_sidelobe(
     >>> round(required_sidelobe(80, Tolerances(0.025, 1.5), ceiling_db=37).sidelobe_db, 1)
     -39.9
     """
-    from scipy.optimize import brentq
-
-    count = _number("count", checks.positive("count", count))
-    ceiling, chance = _level("ceiling_db", ceiling_db), _number("probability", check_probability(probability))
-    wavelength = _number("wavelength", checks.positive("wavelength", wavelength))
-    variance = _number("tolerances", ErrorModel.of(tolerances).small_variance(None, wavelength))
-    sigma = math.sqrt(variance / count / 2 / 10 ** (ceiling / 10))
+    count = checks.number("count", count, checks.positive)
+    ceiling, chance = (
+        _level("ceiling_db", ceiling_db),
+        checks.number("probability", check_probability(probability)),
+    )
+    wavelength = checks.number("wavelength", wavelength, checks.positive)
+    variance = float(
+        checks.untraced("tolerances", ErrorModel.of(tolerances)).small_variance(None, wavelength)
+    )
+    sigma = math.sqrt(variance / count / 2 / db_to_power(ceiling))
     design = 1.0
     if sigma:
         if rician_probability(1, 0, sigma) <= chance:
-            lowest = 10 * math.log10(-math.log1p(-chance) * variance / count)
+            lowest = power_to_db(-math.log1p(-chance) * variance / count)
             raise InputError(
                 f"these errors alone reach {lowest:.2f} dB at probability {chance:g}, above the ceiling of "
                 f"{ceiling:g} dB; tighten the tolerances, add elements or raise ceiling_db"
             )
-        design = brentq(lambda g: rician_probability(1, g, sigma) - chance, 0, 1 + 40 * sigma, xtol=1e-14)
-    level = ceiling + 20 * math.log10(design)
+        design = search.root(
+            lambda g: rician_probability(1, g, sigma) - chance, 0, 1 + 40 * sigma, tolerance=1e-14
+        )
+    level = ceiling + amplitude_to_db(design)
     return Budget(level, ceiling, chance, tolerances, variance, _floor_db(variance, count))

@@ -3,19 +3,18 @@
 JAX has no Marcum Q, so the density is integrated by a Gauss rule, which can also be differentiated.
 """
 
-import functools
 from typing import Any
 
 import jax
-import numpy as np
 
 from jaxarray._core import checks
 from jaxarray._core.arrays import Array, ArrayLike, is_traced, namespace
+from jaxarray._core.quadrature import gauss_legendre
 from jaxarray.errors import InputError
 
 # The density beyond this many σ from the design amplitude is below 1e-17.
 _REACH = 9.0
-_NEWTON_STEPS = 12
+_NODES, _NEWTON_STEPS = 48, 12
 
 
 def _special(*values: Array) -> Any:
@@ -26,12 +25,6 @@ def _special(*values: Array) -> Any:
     from scipy import special
 
     return special
-
-
-@functools.cache
-def _rule() -> tuple[np.ndarray, np.ndarray]:
-    nodes, weights = np.polynomial.legendre.leggauss(48)
-    return (nodes + 1) / 2, weights / 2
 
 
 def _density(offset: Array, design: Array) -> Array:
@@ -46,7 +39,7 @@ def _cumulative(offset: Array, design: Array) -> Array:
     xp = namespace(offset, design)
     low = xp.maximum(xp.minimum(offset, 0) - _REACH, -design)
     span = xp.minimum(offset, _REACH) - low
-    nodes, weights = (part.reshape((1,) * span.ndim + (-1,)) for part in _rule())
+    nodes, weights = (part.reshape((1,) * span.ndim + (-1,)) for part in gauss_legendre(_NODES))
     values = _density(low[..., None] + span[..., None] * nodes, design[..., None])
     return xp.clip(span * (values * weights).sum(axis=-1), 0, 1)
 

@@ -7,10 +7,12 @@ from scipy import stats
 
 import jaxarray as jxa
 from jaxarray._core import progress
+from jaxarray._core.platform import shaped_for
 from jaxarray._core.random_errors import ErrorModel, draws
 from jaxarray._studies import kinds, loading
 from jaxarray.errors import InputError, JaxarrayWarning
 from jaxarray.hardware import Tolerances, monte_carlo
+from jaxarray.hardware._monte_carlo import batch
 from jaxarray.hardware._monte_carlo.result import confidence_interval
 from tests.reference import directions, plain_sum
 
@@ -21,7 +23,8 @@ ERRORS = Tolerances(amplitude_rms=0.03, phase_rms=2)
 def drawn(weights, errors, count, seed=0):
     """The weights of the first trials, by plain NumPy from the same random words."""
     bits = draws.draw_bits(seed, 0, count, len(weights), ErrorModel.of(errors))
-    normal = np.sqrt(-2 * np.log((bits.radius + 0.5) / 2**32)) * np.exp(2j * np.pi * bits.angle / 2**32)
+    radius, angle = bits.drive
+    normal = np.sqrt(-2 * np.log((radius + 0.5) / 2**32)) * np.exp(2j * np.pi * angle / 2**32)
     works = 1 if bits.failure is None else bits.failure / 2**32 > 1 - errors.working_fraction
     gain = 1 + np.hypot(errors.amplitude_rms, errors.element_rms) * normal.real
     return weights * works * gain * np.exp(1j * np.radians(errors.phase_rms) * normal.imag)
@@ -86,12 +89,14 @@ def test_a_trial_depends_only_on_the_seed_and_its_number(result):
 
 @given(st.integers(0, 2**70), st.integers(0, 40), st.integers(1, 9))
 def test_any_batch_reads_the_same_words(seed, first, size):
-    model = ErrorModel(0, 0, (0, 0, 0), 0.9)
+    model = ErrorModel(0, 0, (1, 0, 0), 0.9)
     whole, part = (
         draws.draw_bits(seed, 0, first + 3, size, model),
         draws.draw_bits(seed, first, 3, size, model),
     )
-    assert all(np.array_equal(a[first:], b) for a, b in zip(whole, part, strict=True))
+    assert all(
+        np.array_equal(a[first:], b) for a, b in zip(*map(jax.tree.leaves, (whole, part)), strict=True)
+    )
 
 
 @given(st.integers(1, 500), st.floats(0, 1), st.floats(0.5, 0.999))
@@ -131,11 +136,76 @@ def test_every_kind_of_error_agrees_with_the_expected_pattern():
     found = monte_carlo(array, np.ones(12), errors, trials=4000, grid=grid, wavelength=1.2)
     expected = jxa.hardware.expected_power(array, np.ones(12), grid, errors, wavelength=1.2)
     assert 10 ** (found.mean_db / 10) * found.peak_power == pytest.approx(np.asarray(expected), rel=0.05)
-    moved = array.positions + draws.displacements(0, 7, 1, 12, ErrorModel.of(errors))[0]
+    model = ErrorModel.of(errors)
+    moved = array.positions + draws.displacements(model, draws.draw_bits(0, 7, 1, 12, model))[0]
     metrics = jxa.analyze(
         jxa.geometry.from_positions(moved), drawn(np.ones(12), errors, 8)[7], wavelength=1.2, near=(0, 0)
     )
     assert found.directivity_dbi[7] == pytest.approx(metrics.directivity_dbi, abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("jitter", "position_rms"),
+    [(0, 0), pytest.param(0.1, 0, marks=pytest.mark.slow), pytest.param(0, 0.01, marks=pytest.mark.slow)],
+)
+def test_a_gpus_wide_batches_give_the_same_trials(monkeypatch, jitter, position_rms):
+    monkeypatch.setattr(batch, "_GPU_BYTES", 2e6)  # several batches, of which the last is not full
+    shifts = np.random.default_rng(0).uniform(-jitter, jitter, (30, 2))
+    array = jxa.geometry.from_positions(jxa.geometry.rectangular((6, 5)).positions[:, :2] + shifts)
+    errors, cosines = Tolerances(0.1, 5, position_rms, 0.97), np.linspace(-1, 1, 31)
+
+    def run():
+        options = {"grid": jxa.UV(cosines, cosines), "percentiles": (0, 90, 100)}
+        return monte_carlo(
+            array, np.ones(30), errors, trials=101, ceiling_db=lambda t, _: 8 + t / 9, **options
+        )
+
+    expected = run()
+    with shaped_for("gpu"):
+        found = run()
+    for name in ("mean_db", "peak_sidelobe_db", "margin_db", "directivity_dbi", "pointing_offset"):
+        np.testing.assert_allclose(getattr(found, name), getattr(expected, name), atol=1e-3)
+    for percent, level_db in found.percentile_db.items():
+        np.testing.assert_allclose(
+            10 ** (level_db / 20), 10 ** (expected.percentile_db[percent] / 20), atol=1e-3
+        )
+
+
+def test_a_stated_sum_beam_counts_its_grating_lobe():
+    table = {
+        "study": "monte_carlo",
+        "array": {"kind": "rectangular", "shape": [2, 8], "spacing": 0.7},
+        "element": {"kind": "patch"},
+        "beam": {"theta": 45},
+        "tolerances": {"amplitude_rms": 0.03, "phase_rms": 2},
+        "monte_carlo": {"trials": 30, "ceiling_db": -10},
+    }
+    found = kinds.module("monte_carlo").run(loading.load(table, {})).details["monte_carlo"]
+    assert found["design_sidelobe_db"] == pytest.approx(-0.097, abs=1e-3)
+    assert found["sidelobe_yield"]["probability"] == 0
+
+
+@pytest.mark.parametrize("kind", ["difference", "shaped"])
+def test_levels_are_relative_to_the_highest_peak_of_each_trial(kind):
+    if kind == "difference":
+        weights, stated = np.asarray(jxa.tapers.bayliss(16, 30)), {"difference": True}
+    else:
+        weights, stated = np.sinc(0.8 * LINE.positions[:, 0]), {"shaped": (-15, 15)}
+    found = monte_carlo(LINE, weights, ERRORS, trials=8, **stated)
+    for trial, built in enumerate(drawn(weights, ERRORS, 8)):
+        cut = plain_power(LINE, built, jxa.Directions(np.linspace(-30, 30, 3001), 0))
+        assert found.gain_db[trial] == pytest.approx(10 * np.log10(cut.max() / found.peak_power), abs=1e-3)
+        level = jxa.analyze(LINE, built, **stated).peak_sidelobe_db
+        assert found.peak_sidelobe_db[trial] == pytest.approx(level, abs=0.02)
+    assert np.isnan(found.pointing_error).all() == (kind == "shaped")
+
+
+def test_errors_break_the_roundness_of_a_ring():
+    ring, errors = jxa.geometry.ring(32, 1.2), Tolerances(0.1, 6)
+    found = monte_carlo(ring, np.ones(32), errors, trials=4)
+    for trial, built in enumerate(drawn(np.ones(32), errors, 4)):
+        metrics = assert_trial_is_analysed(found, trial, ring, built, 0.03)
+        assert found.pointing_error[trial] == pytest.approx(metrics.peak_theta, abs=2e-3)
 
 
 def test_an_endfire_beam_opens_into_a_cone():

@@ -9,7 +9,7 @@ from scipy.signal import windows
 import jaxarray as jxa
 from jaxarray.errors import InputError, JaxarrayWarning
 from jaxarray.hardware import quantize_amplitude, quantize_phase, search_states
-from jaxarray.hardware._state_search import tabu as _state_search_tabu
+from jaxarray.hardware._state_search import terms
 from tests.reference import directions, plain_sum
 
 LINE = jxa.geometry.linear(16)
@@ -80,7 +80,7 @@ def test_the_states_give_the_weights_and_the_figures_are_those_of_analyze():
 
 
 def test_a_plane_gains_with_terms_made_on_demand(monkeypatch):
-    monkeypatch.setattr(_state_search_tabu, "_MOST_STORED_TERMS", 0)
+    monkeypatch.setattr(terms, "_MOST_STORED_TERMS", 0)
     array, taper = jxa.geometry.rectangular((8, 8)), windows.taylor(8, 3, 30)
     found = search_states(array, np.kron(taper, taper) * steered(array, 10, 20), phase_bits=3, steps=60)
     assert found.after.peak_sidelobe_db < found.before.peak_sidelobe_db - 3

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy import stats
 
 import jaxarray as jxa
 from jaxarray._studies import loading
@@ -46,3 +47,15 @@ def test_the_allowed_errors_hold_with_the_probability_asked():
 def test_a_ceiling_out_of_reach_is_a_finding():
     found = run(budget={"ceiling_db": 40}).details["budget"]
     assert found["allowed_phase_rms"] is None and found["required_sidelobe_db"] is None
+
+
+def test_the_budget_takes_the_floor_at_the_sidelobe():
+    # The elements are weaker at the first sidelobe than in the beam, and errors in height count less there.
+    tolerances = {"phase_rms": 6, "position_rms": [0, 0, 0.02]}
+    outcome = run(element={"kind": "cosine", "q": 8}, tolerances=tolerances, budget={"ceiling_db": 13})
+    theta = np.radians(np.linspace(8, 14, 6001))
+    element = np.cos(theta) ** 8
+    lobe = element * np.abs(np.sinc(8 * np.sin(theta)) / np.sinc(np.sin(theta) / 2))
+    sigma = element * np.sqrt((np.radians(6) ** 2 + (2 * np.pi * 0.02 * np.cos(theta)) ** 2) / 32)
+    chance = stats.rice.cdf(10 ** (-13 / 20) / sigma, lobe / sigma)[lobe.argmax()]
+    assert outcome.details["budget"]["probability_held"] == pytest.approx(chance, abs=1e-4)

@@ -4,6 +4,7 @@ Each kind of error has a stream of its own, of which trial i reads the i-th stre
 depends on the seed and its number alone: not on the batch, the device, or which other errors are present.
 """
 
+import functools
 import math
 from typing import NamedTuple
 
@@ -11,7 +12,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from jaxarray._core.arrays import Array
+from jaxarray._core.arrays import Array, namespace
 from jaxarray._core.elementary import cos_sin_turns
 from jaxarray._core.random_errors.model import ErrorModel
 
@@ -22,11 +23,12 @@ _DRIVE, _FAILURE, _PLANE, _HEIGHT = range(4)
 
 
 class Bits(NamedTuple):
-    """Random words ``(trials, N)``: two for gain and phase, and one for failure if elements can fail."""
+    """Random words ``(trials, N)``. A pair makes two normal deviates; what is not needed is ``None``."""
 
-    radius: Array
-    angle: Array
+    drive: tuple[Array, Array]
     failure: Array | None
+    plane: tuple[Array, Array] | None
+    height: tuple[Array, Array] | None
 
 
 def _words(seed: int, stream: int, first: int, count: int, size: int) -> tuple[np.ndarray, np.ndarray]:
@@ -38,16 +40,20 @@ def _words(seed: int, stream: int, first: int, count: int, size: int) -> tuple[n
 
 def draw_bits(seed: int, first: int, count: int, size: int, model: ErrorModel) -> Bits:
     """The words of ``count`` trials from number ``first``, for ``size`` elements."""
-    failure = _words(seed, _FAILURE, first, count, size)[0] if model.working_fraction < 1 else None
-    return Bits(*_words(seed, _DRIVE, first, count, size), failure)
+    words = functools.partial(_words, seed, first=first, count=count, size=size)
+    failure = words(_FAILURE)[0] if model.working_fraction < 1 else None
+    if not any(model.position_rms):
+        return Bits(words(_DRIVE), failure, None, None)
+    return Bits(words(_DRIVE), failure, words(_PLANE), words(_HEIGHT))
 
 
 def _uniform(words: Array) -> Array:
     return (words.astype(np.float32) + np.float32(0.5)) * np.float32(2.0**-32)
 
 
-def _normal_pair(radius_words: Array, angle_words: Array, xp: Array) -> tuple[Array, Array]:
+def _normal_pair(radius_words: Array, angle_words: Array) -> tuple[Array, Array]:
     """Box and Muller's transform, several times faster on a CPU than an inverse error function."""
+    xp = namespace(radius_words)
     radius = xp.sqrt(-2 * xp.log(_uniform(radius_words)))
     cos, sin = cos_sin_turns(_uniform(angle_words))
     return radius * cos, radius * sin
@@ -57,7 +63,7 @@ def _normal_pair(radius_words: Array, angle_words: Array, xp: Array) -> tuple[Ar
 def perturbed(weights: Array, model: ErrorModel, bits: Bits) -> jax.Array:
     """The weights ``(trials, N)`` with their errors, in the precision of ``weights``."""
     real = weights.real.dtype
-    in_gain, in_phase = jax.lax.optimization_barrier(_normal_pair(bits.radius, bits.angle, jnp))
+    in_gain, in_phase = jax.lax.optimization_barrier(_normal_pair(*bits.drive))
     gain = 1 + in_gain.astype(real) * jnp.sqrt(model.gain_variance).astype(real)
     if bits.failure is not None:
         gain = jnp.where(_uniform(bits.failure) <= 1 - model.working_fraction, 0, gain)
@@ -65,8 +71,9 @@ def perturbed(weights: Array, model: ErrorModel, bits: Bits) -> jax.Array:
     return weights[None] * jax.lax.complex(gain * cos, gain * sin)
 
 
-def displacements(seed: int, first: int, count: int, size: int, model: ErrorModel) -> np.ndarray:
-    """The position errors ``(trials, N, 3)``."""
-    x, y = _normal_pair(*_words(seed, _PLANE, first, count, size), np)
-    z, _ = _normal_pair(*_words(seed, _HEIGHT, first, count, size), np)
-    return np.stack([x, y, z], axis=-1) * np.array(model.position_rms)
+def displacements(model: ErrorModel, bits: Bits) -> Array:
+    """The position errors ``(trials, N, 3)`` of a model that has some."""
+    assert bits.plane is not None and bits.height is not None
+    deviates = *_normal_pair(*bits.plane), _normal_pair(*bits.height)[0]
+    steps = [deviate.astype(float) * rms for deviate, rms in zip(deviates, model.position_rms, strict=True)]
+    return namespace(steps).stack(steps, axis=-1)

@@ -10,18 +10,18 @@ import numpy as np
 from pydantic import BeforeValidator, Field
 
 from jaxarray import hardware, plots
+from jaxarray._beam import ArrayPattern, find_beam
+from jaxarray._core.decibels import power_to_db
+from jaxarray._core.grids import unit_vectors
 from jaxarray._studies import limits
 from jaxarray._studies.config import ArrayConfig, StudyConfig
-from jaxarray._studies.kinds.taper import _limit
-from jaxarray._studies.line import Line
 from jaxarray._studies.outcome import Outcome, Table
 from jaxarray._studies.schema import Count, Many, Positive, Section, located
 from jaxarray._studies.sections.engine import Engine
 from jaxarray._studies.sections.grid import GridSection, ThetaPhiGrid
 from jaxarray._studies.standard import standard_outcome
-from jaxarray.geometry import linear, steer
+from jaxarray.geometry import steer
 from jaxarray.hardware import AxisDesign, TaylorDesign
-from jaxarray.hardware._design_rules.axis import measured_rise, visible_u
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -81,27 +81,33 @@ def _standard(config: Config, design: TaylorDesign) -> Outcome:
         layout = {"kind": "linear", "count": counts[0], "spacing": spacings[0]}
     shared = {key: value for key, value in config if key != "design"}
     built = ArrayConfig.model_validate({"study": config.study, "array": layout}).model_copy(update=shared)
-    return standard_outcome(built, built.build_array(), design.weights)
+    return standard_outcome(built, built.build_array(), design.weights, near=(0, 0), difference=False)
 
 
 def _goal(design: TaylorDesign, scan: float) -> "Figure":
-    """The cut in the xz plane, where each column acts as one element."""
-    x = design.axes[0]
-    line = Line(linear(x.count, x.spacing), x.count, x.spacing, 1)
-    ideal = line.cut_db(x.weights * np.asarray(steer(line.array, scan)))
-    cuts = {"Unquantized": ideal}
+    """The cut in the xz plane, at the widest scan."""
+    x, array = design.axes[0], design.array
+    theta = np.linspace(-90, 90, 7200 * min(1 + int(x.length / 64), 20) + 1)
+    vectors = unit_vectors(theta, np.zeros_like(theta))
+    ideal = ArrayPattern(array, design.weights * np.asarray(steer(array, scan)), 1, False)
+    cuts = {"Unquantized": ideal.power(vectors)}
     if design.quantized_weights is not None:
-        cuts["One quantized build"] = line.cut_db(design.quantized_weights.reshape(x.count, -1).sum(axis=1))
-    upper = _limit(line.theta, ideal, scan, x.sidelobe_db)
-    return plots.against_goal(line.theta, cuts, upper=upper, title="The design against its level, φ = 0")
+        cuts["One quantized build"] = ArrayPattern(array, design.quantized_weights, 1, False).power(vectors)
+    in_beam = find_beam(ideal, near=(scan, 0), difference=False).contains(vectors)
+    return plots.against_goal(
+        theta,
+        {label: power_to_db(cut / cut.max()) for label, cut in cuts.items()},
+        upper=None if in_beam.all() else np.where(in_beam, np.nan, x.sidelobe_db),
+        title="The design against its level, φ = 0",
+    )
 
 
 def _aliasing(axis: AxisDesign, name: str, asked: Design) -> "Figure":
-    reach = visible_u(axis.length, asked.max_scan)
+    reach = axis.length * (1 + math.sin(math.radians(asked.max_scan)))
     first = min(math.ceil(reach + axis.source.first_null) + 1, axis.least_count or axis.count, axis.count)
     last = max(min(axis.rule_count, _MOST_COUNTS_PLOTTED), axis.count, 2 * first)
     counts = np.unique([*np.geomspace(first, last, 60).round().astype(int), axis.count])
-    rises = [measured_rise(int(count), -axis.sidelobe_db, axis.nbar, reach) for count in counts]
+    rises = [axis.rise_with(int(count), asked.max_scan) for count in counts]
     curves = {"Measured": rises, "Allowed": np.full(len(counts), asked.aliasing_rise_db)}
     marks = {"rule": axis.rule_count} if first <= axis.rule_count <= last else {}
     return plots.trade(

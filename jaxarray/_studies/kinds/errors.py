@@ -8,16 +8,19 @@ import numpy as np
 from pydantic import Field
 
 from jaxarray import hardware, plots
+from jaxarray._beam import ArrayPattern
+from jaxarray._core.decibels import power_to_db
 from jaxarray._core.grids import Vectors, tangent_vectors, unit_vectors
-from jaxarray._core.random_errors import ErrorModel
 from jaxarray._core.sphere import on_circle
+from jaxarray._response import pattern
+from jaxarray._studies.budget import PROBABILITY, BudgetSection, with_budget
 from jaxarray._studies.config import ArrayConfig
 from jaxarray._studies.outcome import Outcome, Table
-from jaxarray._studies.schema import Section, located
+from jaxarray._studies.schema import located
 from jaxarray._studies.sections.taper.kinds import TaperSection, Uniform
 from jaxarray._studies.sections.tolerances import TolerancesSection
 from jaxarray._studies.standard import standard_outcome
-from jaxarray.errors import InputError
+from jaxarray._studies.units import Scale
 from jaxarray.geometry import AntennaArray, steer
 from jaxarray.hardware import ExpectedMetrics, Tolerances
 
@@ -26,17 +29,6 @@ if TYPE_CHECKING:
 
 _COMPARED = ("directivity_dbi", "beamwidth_theta", "beamwidth_phi", "peak_sidelobe_db")
 _CHANGES = ("floor_db", "directivity_change_db", "directivity_change_estimate_db")
-_PROBABILITY = 0.9
-
-
-class BudgetSection(Section):
-    ceiling_db: float = Field(ge=-200, le=200, description="The level that sidelobes must keep below.")
-    probability: float = Field(
-        default=_PROBABILITY, gt=0, lt=1, description="The chance that one sidelobe does, not all at once."
-    )
-    amplitude_share: float = Field(
-        default=0.5, ge=0, le=1, description="The share of the allowed variance for amplitude, not phase."
-    )
 
 
 class Config(ArrayConfig):
@@ -53,6 +45,13 @@ def _weights(config: Config, array: AntennaArray, taper: np.ndarray, wavelength:
     if beam.theta is None or beam.phase_frequency is not None:
         return taper * beam.weights(array, config.scale)
     return taper * np.asarray(steer(array, beam.theta, beam.phi, wavelength=wavelength))
+
+
+def _stated(config: Config, array: AntennaArray, ratio: float) -> dict[str, Any]:
+    """What the config states of the beam. Phases set for one frequency squint at the band's edges."""
+    if ratio == 1 or config.beam.phase_frequency is None or config.scale.frequency is None:
+        return config.stated_beam(array)
+    return config.stated_beam(array, near=config.beam.direction(array, Scale(config.scale.frequency * ratio)))
 
 
 def _band_table(band: dict[float, ExpectedMetrics]) -> Table:
@@ -74,11 +73,12 @@ def _cut_plot(
     half_count = int(np.clip(32 * array._layout.radius / wavelength, 360, 10_000))
     angle = np.linspace(-90, 90, 2 * half_count + 1)
     grid = Vectors(on_circle(unit_vectors(*peak), tangent_vectors(*peak)[plane], np.radians(angle)))
-    chance = config.budget.probability if config.budget else _PROBABILITY
-    mean = functools.partial(hardware.expected_power, array, weights, grid, wavelength=wavelength)
+    chance = config.budget.probability if config.budget else PROBABILITY
     curves = {
-        "Design": np.asarray(mean(Tolerances())),
-        "Expected": np.asarray(mean(tolerances)),
+        "Design": np.asarray(pattern(array, weights, grid, wavelength=wavelength).power),
+        "Expected": np.asarray(
+            hardware.expected_power(array, weights, grid, tolerances, wavelength=wavelength)
+        ),
         f"Not exceeded with probability {chance:g}": np.asarray(
             hardware.percentile_power(array, weights, grid, tolerances, chance, wavelength=wavelength)
         ),
@@ -87,72 +87,9 @@ def _cut_plot(
     shown = (grid.vectors[:, 2] >= -1e-12) | (not (config.analysis.half_space or array.element.half_space))
     return plots.against_goal(
         angle[shown],
-        {name: 10 * np.log10(np.maximum(power[shown] / top, 1e-30)) for name, power in curves.items()},
+        {name: power_to_db(power[shown] / top) for name, power in curves.items()},
         title=f"Design against expected pattern, {'θφ'[plane]} plane",
         xlabel="Angle from the peak (degrees)",
-    )
-
-
-def _budget_plot(budget: BudgetSection, count: float, margin: float | None) -> "Figure":
-    ceiling = -abs(budget.ceiling_db)
-    margins = np.linspace(0.25, max(15, 1.2 * (margin or 0)), 60)
-    chances = sorted({0.5, 0.9, 0.99, budget.probability})
-    curves = {f"p = {chance:g}": hardware.budget_curve(margins, chance) for chance in chances}
-    scale = 2 * count * 10 ** (ceiling / 10)
-    return plots.trade(
-        margins,
-        {
-            "σ² over the ceiling (dB)": {name: 10 * np.log10(ratio) for name, ratio in curves.items()},
-            "Total rms error (%)": {name: 100 * np.sqrt(scale * ratio) for name, ratio in curves.items()},
-        },
-        xlabel="Margin of the design below the ceiling (dB)",
-        title=f"Errors allowed by a ceiling of {ceiling:g} dB".replace("-", "−"),
-        subtitle="p is the chance that one sidelobe holds. The total is √(σa² + σφ²), with σφ in radians.",
-        marks={"this design": margin} if margin and margin > 0 else None,
-    )
-
-
-def _with_budget(
-    outcome: Outcome,
-    budget: BudgetSection,
-    tolerances: Tolerances,
-    centre: ExpectedMetrics,
-    wavelength: float,
-) -> Outcome:
-    count, level, ceiling = centre.effective_count, centre.design.peak_sidelobe_db, -abs(budget.ceiling_db)
-    margin = None if level is None else ceiling - level
-    found: dict[str, float | None] = dict.fromkeys(
-        ("probability_held", "allowed_amplitude_rms", "allowed_phase_rms", "required_sidelobe_db")
-    )
-    rows = [("Ceiling", f"{ceiling:g} dB, with probability {budget.probability:g} at one sidelobe")]
-    if level is not None:
-        sigma = np.sqrt(ErrorModel.of(tolerances).small_variance(None, wavelength) / count / 2)
-        amplitudes = 10 ** (ceiling / 20), 10 ** (level / 20)
-        held = float(hardware.rician_probability(*amplitudes, sigma) if sigma else level <= ceiling)
-        found["probability_held"] = held
-        rows.append(("Chance that the highest sidelobe holds", f"{held:.4f}"))
-    allowance = "none (no sidelobes)" if level is None else "none (the design is above the ceiling)"
-    if level is not None and level < ceiling:
-        allowed = hardware.allowed_errors(
-            count, level, ceiling, budget.probability, amplitude_share=budget.amplitude_share
-        ).tolerances
-        found.update(allowed_amplitude_rms=float(allowed.amplitude_rms))
-        found.update(allowed_phase_rms=float(allowed.phase_rms))
-        allowance = f"{100 * allowed.amplitude_rms:.3g}% and {allowed.phase_rms:.3g}° rms, with no others"
-    try:
-        needed = hardware.required_sidelobe(
-            count, tolerances, ceiling, budget.probability, wavelength=wavelength
-        )
-        found["required_sidelobe_db"] = needed.sidelobe_db
-        need = f"{needed.sidelobe_db:.2f} dB, a margin of {needed.margin_db:.2f} dB"
-    except InputError as error:  # that no design will do is a finding, not a fault of the config
-        need = f"none: {error}"
-    rows += [("Errors that this design allows", allowance), ("Design level that these errors need", need)]
-    return dataclasses.replace(
-        outcome,
-        summary=[*outcome.summary, *rows],
-        details={**outcome.details, "budget": {"ceiling_db": ceiling, "margin_db": margin, **found}},
-        figures={**outcome.figures, "budget": lambda: _budget_plot(budget, count, margin)},
     )
 
 
@@ -162,10 +99,8 @@ def run(config: Config) -> Outcome:
     with located("taper"):
         taper = config.taper.weights(array)
     outcome = standard_outcome(config, array, _weights(config, array, taper, wavelength))
-    peak = outcome.metrics["peak_theta"], outcome.metrics["peak_phi"]
     band: dict[float, ExpectedMetrics] = {}
     for ratio in sorted({1 - config.bandwidth / 2, 1.0, 1 + config.bandwidth / 2}):
-        squints = ratio != 1 and config.beam.phase_frequency is not None
         with located("tolerances"):
             band[ratio] = hardware.analyze_expected(
                 array,
@@ -173,7 +108,7 @@ def run(config: Config) -> Outcome:
                 tolerances,
                 wavelength=wavelength / ratio,
                 half_space=config.analysis.half_space,
-                near=config.analysis.near if squints else peak,
+                **_stated(config, array, ratio),
             )
     centre = band[1.0]
     in_wavelengths = ", ".join(f"{rms / wavelength:.3g}" for rms in tolerances.position_rms)
@@ -195,4 +130,5 @@ def run(config: Config) -> Outcome:
     )
     if config.budget is None:
         return outcome
-    return _with_budget(outcome, config.budget, tolerances, centre, wavelength)
+    design = ArrayPattern(array, outcome.weights, wavelength, config.analysis.half_space)
+    return with_budget(outcome, config.budget, design, tolerances, centre)

@@ -9,6 +9,7 @@ from pydantic import Field, model_validator
 
 from jaxarray import hardware, plots
 from jaxarray._core.grids import UV, ThetaPhi, unit_vectors
+from jaxarray._core.sphere import angle_between
 from jaxarray._studies.config import ArrayConfig
 from jaxarray._studies.outcome import Outcome
 from jaxarray._studies.schema import KeyFault, Many, Section, located
@@ -48,7 +49,7 @@ class Trials(Section):
     def levels(self, peak: np.ndarray, theta: np.ndarray, phi: np.ndarray) -> np.ndarray:
         """The ceiling towards some directions, for a beam along the vector ``peak``."""
         angles, levels = np.transpose(self.mask or [(0, self.ceiling_db or 0)])
-        off_beam = np.degrees(np.arccos(np.clip(unit_vectors(theta, phi) @ peak, -1, 1)))
+        off_beam = np.degrees(angle_between(unit_vectors(theta, phi), peak))
         return np.interp(off_beam, angles, -np.abs(levels))
 
 
@@ -65,7 +66,7 @@ def _cut(result: MonteCarlo) -> tuple[str, np.ndarray, np.ndarray]:
         vectors = grid.unit_vectors()
         return (
             "Angle from the axis (degrees)",
-            np.degrees(np.arccos((vectors @ vectors[0]).clip(-1, 1))),
+            np.degrees(angle_between(vectors, vectors[0])),
             flat,
         )
     column = int(np.nanargmax(result.design_db.round(6))) % grid.shape[1]
@@ -105,7 +106,8 @@ def _distributions(result: MonteCarlo, options: Trials) -> "Figure":
         samples["Margin under the mask (dB)"] = result.margin_db
         marks["Margin under the mask (dB)"] = {"limit": 0.0}
     samples["Directivity (dBi)"] = result.directivity_dbi
-    samples["Pointing error (degrees)"] = result.pointing_error
+    if np.isfinite(result.pointing_error).any():
+        samples["Pointing error (degrees)"] = result.pointing_error
     subtitle = f"{result.trials:,} trials"
     if result.sidelobe_yield is not None:
         subtitle += f"; all sidelobes hold in {result.sidelobe_yield.rows()[0][1]}"
@@ -130,7 +132,7 @@ def run(config: Config) -> Outcome:
             ceiling_db=ceiling,
             wavelength=config.scale.wavelength,
             half_space=config.analysis.half_space,
-            near=peak,
+            **config.stated_beam(array),
             **options.model_dump(include={"trials", "seed", "percentiles", "confidence"}),
         )
     summary = result.as_dict()

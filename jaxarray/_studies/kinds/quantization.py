@@ -133,8 +133,7 @@ def run(config: Config) -> Outcome:
     array, parts, wavelength = config.build_array(), config.hardware, config.scale.wavelength
     with located("taper"):
         ideal = config.taper.weights(array) * config.beam.weights(array, config.scale)
-    near = config.stated_beam(array)["near"]
-    view: dict[str, Any] = {"wavelength": wavelength, "half_space": config.analysis.half_space, "near": near}
+    view = {"wavelength": wavelength, "half_space": config.analysis.half_space, **config.stated_beam(array)}
     with located("hardware"):
         sets = _weight_sets(config, array, ideal, view)
     found = {label: analysis.analyze(array, each, **view) for label, each in sets.items()}
@@ -146,8 +145,7 @@ def run(config: Config) -> Outcome:
     by_size, theta = [], config.beam.theta or 0
     for count in config.compare.elements:
         line = geometry.linear(count)
-        steering = np.exp(-2j * np.pi * np.sin(np.radians(theta)) * line.positions[:, 0])
-        by_size.append((count, *_row(config, line, steering, theta, **parts.bits)))
+        by_size.append((count, *_row(config, line, geometry.steer(line, theta), theta, **parts.bits)))
     compared = [(label, *(getattr(each, name) for name in _COMPARED)) for label, each in found.items()]
     tables = {
         "weights": Table("One build of each kind", ("weights", *_COMPARED), compared),
@@ -167,7 +165,7 @@ def run(config: Config) -> Outcome:
     }
     return dataclasses.replace(
         outcome,
-        metrics={**outcome.metrics, **dataclasses.asdict(effects)},
+        metrics={**outcome.metrics, **effects.as_dict()},
         summary=[*outcome.summary, ("Weights", parts.states), *effects.rows()],
         tables=tables,
         figures=figures,

@@ -1,13 +1,15 @@
 """Squint and loss over a band, with time delay between subarrays."""
 
 import dataclasses
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
-from jaxarray import _response, analysis, hardware, plots
+from jaxarray import analysis, hardware, plots
+from jaxarray._core.decibels import power_to_db
 from jaxarray._core.grids import Directions
+from jaxarray._response import Response
 from jaxarray._studies.config import ArrayConfig
 from jaxarray._studies.outcome import Outcome, Table
 from jaxarray._studies.schema import Count, KeyFault, Pair, Positive, Section, located
@@ -53,14 +55,19 @@ def _cuts(
 ) -> "Figure":
     lobes = int(array._layout.radius * band.high / steering.wavelength / 16)
     theta = np.linspace(-90, 90, 1800 * min(1 + lobes, 50) + 1) * (2 if abs(steering.theta) > 90 else 1)
-    grid, levels = Directions(theta, steering.phi), {}
+    grid, cuts = Directions(theta, steering.phi), {}
     for ratio in (band.low, band.high, 1):
-        weights, wavelength = taper * steering.weights(ratio), steering.wavelength / ratio
-        field = np.asarray(
-            _response.array_factor(array, weights, grid, wavelength=wavelength, method="direct")
-        )
-        levels[f"{ratio:g} f₀"] = 20 * np.log10(np.maximum(np.abs(field / taper.sum()), 1e-15))
-    return plots.against_goal(theta, levels, title=f"Array factor over the band at φ = {steering.phi:g}°")
+        response = Response(array, steering.wavelength / ratio)
+        cuts[f"{ratio:g} f₀"] = response.power(taper * steering.weights(ratio), grid)
+    levels = {label: power_to_db(cut / cuts["1 f₀"].max()) for label, cut in cuts.items()}
+    return plots.against_goal(theta, levels, title=f"Pattern over the band at φ = {steering.phi:g}°")
+
+
+def _stated(config: Config, array: AntennaArray, squint: float) -> dict[str, Any]:
+    """What the config states of the beam, moved by the squint that the subarrays leave."""
+    theta = config.beam.theta or 0
+    squinted = float(np.clip(theta + squint, -90, 90)) if abs(theta) <= 90 else theta + squint
+    return config.stated_beam(array, near=(squinted, config.beam.phi))
 
 
 def run(config: Config) -> Outcome:
@@ -77,6 +84,8 @@ def run(config: Config) -> Outcome:
     ratios = np.linspace(band.low, band.high, band.points)
     with located("taper"):
         taper = config.taper.weights(array)
+        evaluated = design / scale.wavelength
+        own_squint = hardware.band_response(array, taper, steering, evaluated).squint[0]
         response, plain = (hardware.band_response(array, taper, s, ratios) for s in (steering, phase_only))
     sidelobes = [
         analysis.analyze(
@@ -84,9 +93,7 @@ def run(config: Config) -> Outcome:
             taper * steering.weights(ratios[edge]),
             wavelength=design / ratios[edge],
             half_space=config.analysis.half_space,
-            near=(float(np.clip(beam[0] + response.squint[edge], -90, 90)), beam[1])
-            if abs(beam[0]) <= 90
-            else beam,
+            **_stated(config, array, response.squint[edge]),
         ).peak_sidelobe_db
         for edge in (0, -1)
     ]
@@ -103,7 +110,9 @@ def run(config: Config) -> Outcome:
         for name, label in _AXES.items()
     }
     units = [(len(tier.delays), tier.span, tier.step, tier.bits) for tier in steering.tiers]
-    outcome = standard_outcome(config, array, taper * steering.weights(design / scale.wavelength))
+    outcome = standard_outcome(
+        config, array, taper * steering.weights(evaluated), **_stated(config, array, own_squint)
+    )
     return dataclasses.replace(
         outcome,
         metrics={

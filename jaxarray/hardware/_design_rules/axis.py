@@ -6,17 +6,21 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from jaxarray._beam import ArrayPattern, Beam, find_beam
+from jaxarray._core import checks
+from jaxarray._core.decibels import amplitude_to_db, db_to_amplitude
+from jaxarray._core.report import Report, Row
+from jaxarray._response import Response
 from jaxarray.errors import ConvergenceError, InputError, JaxarrayWarning
+from jaxarray.geometry import AntennaArray, linear
 from jaxarray.tapers import LineSource, taylor_source
-from jaxarray.tapers._shared import least_nbar, sampled_taylor
 
-_SAMPLES_PER_LOBE = 64
 _MOST_COUNTS_TRIED = 2000
 _LONGEST = 1e4
 
 
 @dataclass(frozen=True, eq=False)
-class AxisDesign:
+class AxisDesign(Report):
     """A row or a column of a design. Lengths are in wavelengths.
 
     Attributes:
@@ -56,30 +60,74 @@ class AxisDesign:
     def spacing(self) -> float:
         return self.length / (self.count - 1)
 
+    def rise_with(self, count: int, max_scan: float = 0) -> float:
+        """What ``rise_db`` would be with ``count`` elements over the same length, scanned to ``max_scan``."""
+        reach = _visible_u(self.length, checks.number("max_scan", max_scan, checks.non_negative))
+        return _rise(self.source, checks.count("count", count, 2), -self.sidelobe_db, reach)
+
+    def rows(self) -> list[tuple[str, str]]:
+        rise_db = self.rise_db if math.isfinite(self.rise_db) else None
+        return [
+            Row("n̄", self.nbar),
+            Row("Elements", self.count),
+            Row("Elements by the aliasing rule", self.rule_count),
+            Row("Fewest elements by measurement", self.least_count, missing="none found"),
+            Row("Spacing", self.spacing, "wavelengths", ".4f"),
+            Row("Rise from aliasing", rise_db, "dB", "+.2f", missing="none (no sidelobes)"),
+        ]
+
 
 def _nbar(source: LineSource) -> int:
     assert source.nbar is not None
     return source.nbar
 
 
-def _edge_sampled(count: int, level: float, nbar: int) -> np.ndarray:
-    return np.asarray(sampled_taylor(count, "edge", nbar, level, nbar))
+def _edge_sampled(source: LineSource, count: int) -> np.ndarray:
+    weights = np.asarray(source.taper(np.linspace(-1, 1, count)))
+    weights = weights + weights[::-1]  # rounding must not break the symmetry
+    return weights / np.abs(weights).max()
 
 
-def visible_u(length: float, scan: float) -> float:
+def _visible_u(length: float, scan: float) -> float:
     """The farthest u from the beam that scanning by ``scan`` degrees brings into view."""
     return length * (1 + math.sin(math.radians(scan)))
 
 
-def measured_rise(count: int, level: float, nbar: int, reach: float) -> float:
+def _line(count: int, reach: float) -> AntennaArray:
+    """A line that sees out to u = ``reach`` from broadside, or over one whole period of its pattern."""
+    return linear(count, min(reach / (count - 1), 1))
+
+
+def _beam(source: LineSource, count: int, reach: float) -> Beam:
+    pattern = ArrayPattern(_line(count, reach), _edge_sampled(source, count), 1, False)
+    return find_beam(pattern, near=(0, 0), difference=False)
+
+
+def _rise(source: LineSource, count: int, level: float, reach: float) -> float:
     """The peak sidelobe out to u = ``reach``, in dB above the design level; −∞ if none is in view."""
-    weights, size = _edge_sampled(count, level, nbar), _SAMPLES_PER_LOBE << max(count - 1, 63).bit_length()
-    # The pattern repeats every count − 1 in u.
-    turns = min(reach / (count - 1), 1)
-    edge = weights @ np.exp(2j * np.pi * turns * np.arange(count))
-    field = np.abs(np.append(np.fft.fft(weights, size)[: math.ceil(turns * size - 1e-6)], edge))
-    rising = np.flatnonzero(np.diff(field) > 0)
-    return level + 20 * math.log10(field[rising[0] + 1 :].max() / field[0]) if rising.size else -math.inf
+    sidelobe_db = _beam(source, count, reach).peak_sidelobe_db
+    return -math.inf if sidelobe_db is None else level + sidelobe_db
+
+
+def _least_count(source: LineSource, counts: range, ceiling_db: float, reach: float) -> int | None:
+    """The first of ``counts`` whose sidelobes all stay under the ceiling."""
+    suspects = None
+    for count in counts:
+        # Most counts fail where the last one did, which spares a search for their lobes.
+        if suspects is not None:
+            weights = _edge_sampled(source, count)
+            fields = Response(_line(count, reach)).factor(weights / weights.sum(), suspects)
+            if amplitude_to_db(fields).max() > ceiling_db:
+                continue
+        lobes = _beam(source, count, reach).sidelobes
+        if not lobes or lobes[0].level_db <= ceiling_db:
+            return count
+        suspects = np.array([lobe.vector for lobe in lobes])
+    return None
+
+
+def _largest_nbar(source: LineSource) -> int:
+    return math.floor(2 * (source.a or 0) ** 2 + 0.5)
 
 
 def _source(level: float, least: int, allowed_db: float) -> LineSource:
@@ -87,7 +135,7 @@ def _source(level: float, least: int, allowed_db: float) -> LineSource:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", JaxarrayWarning)
         source = taylor_source(level, least)
-        for nbar in range(least + 1, 2 * least_nbar(source.a or 0) + 8):
+        for nbar in range(least + 1, 2 * _largest_nbar(source) + 10):
             if source.sidelobe_db + level <= allowed_db:
                 break
             source = taylor_source(level, nbar)
@@ -106,17 +154,17 @@ def design_axis(
             f"beamwidth {beamwidth:g} needs {length:.3g} wavelengths of aperture, and the limit is "
             f"{_LONGEST:g}; give the full width in degrees"
         )
-    alias, edge = 10 ** (allowed_db / 20) - 1, abs(float(source.taper(1)))
-    rule_count = 2 * math.ceil((nbar + edge * 10 ** (level / 20) / (math.pi * alias)) / 2)
+    alias, edge = db_to_amplitude(allowed_db) - 1, abs(float(source.taper(1)))
+    rule_count = 2 * math.ceil((nbar + edge * db_to_amplitude(level) / (math.pi * alias)) / 2)
 
-    reach = visible_u(length, scan)
+    reach = _visible_u(length, scan)
     # With fewer elements the top of a grating lobe is in view, or that lobe overlaps the beam.
     fewest = math.floor(max(reach, 2 * source.first_null)) + 2
     tried = range(fewest, fewest + min(2 * rule_count + 4 * nbar, _MOST_COUNTS_TRIED))
-    least = next((n for n in tried if measured_rise(n, level, nbar, reach) <= allowed_db), None)
+    least = _least_count(source, tried, allowed_db - level, reach)
     if count == "measured":
         if least is None:
-            rise = measured_rise(tried[-1], level, nbar, reach)
+            rise = _rise(source, tried[-1], level, reach)
             raise ConvergenceError(
                 f"no count up to {tried[-1]} keeps the sidelobes within aliasing_rise_db={allowed_db:g} of "
                 f"{-level:g} dB with nbar={nbar}: that many rise by {rise:.2f} dB; raise nbar or the "
@@ -126,18 +174,18 @@ def design_axis(
     elif count == "rule":
         # The rule knows nothing of the aperture's length, so a narrow beam can need more.
         count = max(rule_count, least or fewest)
-    weights = _edge_sampled(int(count), level, nbar)
+    weights = _edge_sampled(source, int(count))
     values = np.abs(source.taper(np.append(np.linspace(-1, 1, len(weights)), 0)))
     return AxisDesign(
         beamwidth=beamwidth,
         sidelobe_db=-level,
         source=source,
-        nbar_range=(lowest, math.floor(2 * (source.a or 0) ** 2 + 0.5)),
+        nbar_range=(lowest, _largest_nbar(source)),
         length=length,
         weights=weights,
-        taper_range_db=20 * math.log10(values.max() / values.min()),
-        alias_level_db=20 * math.log10(alias),
+        taper_range_db=amplitude_to_db(values.max() / values.min()),
+        alias_level_db=amplitude_to_db(alias),
         rule_count=rule_count,
         least_count=least,
-        rise_db=measured_rise(len(weights), level, nbar, reach),
+        rise_db=_rise(source, len(weights), level, reach),
     )

@@ -12,6 +12,7 @@ from jaxarray import geometry
 from jaxarray._beam import ArrayPattern, find_beam
 from jaxarray._core import checks, progress
 from jaxarray._core.arrays import ArrayLike
+from jaxarray._core.decibels import amplitude_to_db, db_to_amplitude
 from jaxarray._core.sizes import check_total
 from jaxarray.analysis import Metrics, analyze
 from jaxarray.errors import InputError, JaxarrayWarning
@@ -121,7 +122,7 @@ def design_taylor(
     wavelength = checks.number("wavelength", wavelength, checks.positive)
     trials, seed = checks.count("trials", trials, 0), checks.count("seed", seed, 0)
     if error_floor_db is None:
-        error_floor_db = 20 * math.log10(math.tanh(quantization_db * math.log(10) / 20))
+        error_floor_db = amplitude_to_db(math.tanh(quantization_db * math.log(10) / 20))
     floor_db = _within("error_floor_db", error_floor_db, -100, 40)
     goals = _per_axis(beamwidth=beamwidth, sidelobe_db=sidelobe_db, nbar=nbar, count=count)
     axes = tuple(_axis(aliasing_db, scan, **goal) for goal in goals)
@@ -136,17 +137,17 @@ def design_taylor(
     if attenuator_range_db is not None:
         range_db = checks.number("attenuator_range_db", attenuator_range_db, checks.positive)
     lowest_db = min(axis.sidelobe_db for axis in axes)
-    rms_error = 10 ** ((floor_db + lowest_db) / 20) * float(weights.sum() / np.linalg.norm(weights))
+    rms_error = db_to_amplitude(floor_db + lowest_db) * float(weights.sum() / np.linalg.norm(weights))
     alpha = 20 * math.sqrt(3) / math.log(10) * rms_error
     bits = math.ceil(math.log2(1 + range_db / (2 * alpha)))
     phase_bits = max(1, math.ceil(math.log2(math.pi / (math.sqrt(3) * rms_error))))
 
     def peak_sidelobe_db(built: np.ndarray) -> float:
         pattern = ArrayPattern(array, built, wavelength, False)
-        level = find_beam(pattern, (scan, 0), False).peak_sidelobe_db
+        level = find_beam(pattern, near=(scan, 0), difference=False).peak_sidelobe_db
         return -math.inf if level is None else level
 
-    metrics = analyze(array, weights, wavelength=wavelength, near=(0, 0))
+    metrics = analyze(array, weights, wavelength=wavelength, near=(0, 0), difference=False)
     _check_widths(axes, metrics)
     steered = weights * np.asarray(geometry.steer(array, scan, wavelength=wavelength))
     builds = _builds(steered, phase_bits, bits, range_db, spread_db, seed)

@@ -1,6 +1,5 @@
 """A Taylor array with its hardware, and what simulating it showed."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -47,25 +46,21 @@ class TaylorDesign(Report):
     verified: bool | None
 
     def rows(self) -> list[tuple[str, str]]:
-        def each(text: Callable[[AxisDesign], object]) -> str:
-            return " × ".join(str(text(axis)) for axis in self.axes)
-
+        columns = zip(*(axis.rows() for axis in self.axes), strict=True)
+        *sizes, aliasing = ((cells[0][0], " × ".join(text for _, text in cells)) for cells in columns)
+        asked = " × ".join(f"{axis.beamwidth:g}°" for axis in self.axes)
         widths = (self.metrics.beamwidth_theta, self.metrics.beamwidth_phi)[: len(self.axes)]
         measured = " × ".join("none" if width is None else f"{width:.4g}°" for width in widths)
         attenuators = f"{self.attenuator_bits} bits over {self.attenuator_range_db:.2f} dB"
         rows = [
-            ("n̄", each(lambda axis: axis.nbar)),
-            ("Elements", each(lambda axis: axis.count)),
-            ("Elements by the aliasing rule", each(lambda axis: axis.rule_count)),
-            ("Fewest elements by measurement", each(lambda axis: axis.least_count or "none found")),
-            ("Spacing", each(lambda axis: f"{axis.spacing:.4f}") + " wavelengths"),
+            *sizes,
             ("Error floor", f"{self.error_floor_db:.2f} dB from the design level"),
             ("Attenuator error allowed", f"±{self.attenuator_error_db:.3g} dB"),
             ("Attenuators", attenuators if self.attenuator_bits else "none needed"),
             ("Phase shifters", f"{self.phase_bits} bits"),
-            ("Beamwidth", f"{measured}, for {each(lambda axis: f'{axis.beamwidth:g}°')} asked"),
+            ("Beamwidth", f"{measured}, for {asked} asked"),
             ("Peak sidelobe, unquantized", _level(self.metrics.peak_sidelobe_db)),
-            ("Rise from aliasing", each(lambda axis: _level(axis.rise_db, "+"))),
+            aliasing,
         ]
         if len(trials := self.trial_sidelobes_db):
             spread = f"median {_level(np.median(trials))}, worst {_level(trials.max())} of {len(trials)}"

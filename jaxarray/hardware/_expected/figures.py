@@ -2,25 +2,19 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
-import numpy as np
-
-from jaxarray._beam import ArrayPattern, Beam
-from jaxarray._core.arrays import ArrayLike, is_traced
-from jaxarray._core.grids import unit_vectors
-from jaxarray._core.random_errors import Tolerances, check_tolerances
-from jaxarray._core.report import Report
+from jaxarray._beam import ArrayPattern, Beam, Shaped, find_beam
+from jaxarray._core import checks
+from jaxarray._core.arrays import ArrayLike
+from jaxarray._core.decibels import power_to_db
+from jaxarray._core.random_errors import ErrorModel, Tolerances
+from jaxarray._core.report import Report, Row, format_value
 from jaxarray.analysis import Metrics, analyze
 from jaxarray.errors import InputError
 from jaxarray.geometry import AntennaArray
 from jaxarray.hardware._expected.pattern import ExpectedPattern
 
 _LEAST_COHERENCE = 1e-9
-
-
-def _text(value: float | None, spec: str, unit: str) -> str:
-    return "none" if value is None else f"{value:z{spec}}{unit}"
 
 
 @dataclass(frozen=True)
@@ -33,12 +27,12 @@ class ExpectedMetrics(Report):
         peak_sidelobe_db: the highest sidelobe of the expected pattern. That of any one array is
             usually higher.
         floor_db: the scattered power over the coherent power at the beam, ε²/(PηN), where
-            ε² = (1 + σa²)/Ψ − P. Elsewhere the floor follows the element's pattern.
+            ε² = (1 + σa²)/Ψ − P. Elsewhere the floor follows the elements' patterns.
         peak_change_db: the change of the power at the peak, for the same drive.
         directivity_dbi: 4π times the mean peak power over the mean radiated power.
         directivity_change_db: that, less the design's.
         directivity_change_estimate_db: the usual estimate of it, −10·log(1 + ε²/P).
-        effective_count: ηN = |AF|²/Σ|w|² at the beam, which a tolerance budget starts from.
+        effective_count: ηN = |Σ wₙfₙ|²/Σ|wₙfₙ|² at the beam, which a tolerance budget starts from.
     """
 
     design: Metrics
@@ -52,27 +46,20 @@ class ExpectedMetrics(Report):
     directivity_change_estimate_db: float
     effective_count: float
 
-    def as_dict(self) -> dict[str, Any]:
-        """The fields, ready for JSON."""
-        return {**vars(self), "design": self.design.as_dict()}
-
     def rows(self) -> list[tuple[str, str]]:
-        def both(name: str, spec: str, unit: str) -> str:
-            ours, designed = (_text(getattr(side, name), spec, unit) for side in (self, self.design))
-            return f"{ours} (design {designed})"
+        def both(label: str, name: str, unit: str, spec: str) -> Row:
+            note = f"(design {format_value(getattr(self.design, name), unit, spec)})"
+            return Row(label, getattr(self, name), unit, spec, missing=f"none {note}", note=note)
 
-        estimate = self.directivity_change_estimate_db
+        estimate = f"(usual estimate {self.directivity_change_estimate_db:z.4f} dB)"
         return [
-            ("Expected directivity", both("directivity_dbi", ".3f", " dBi")),
-            (
-                "Directivity change",
-                f"{self.directivity_change_db:z.4f} dB (usual estimate {estimate:z.4f} dB)",
-            ),
-            ("Peak power change", _text(self.peak_change_db, ".4f", " dB")),
-            ("Expected beamwidth, θ plane", both("beamwidth_theta", "#.5g", "°")),
-            ("Expected beamwidth, φ plane", both("beamwidth_phi", "#.5g", "°")),
-            ("Expected pattern's peak sidelobe", both("peak_sidelobe_db", ".2f", " dB")),
-            ("Error floor", _text(self.floor_db, ".2f", " dB")),
+            both("Expected directivity", "directivity_dbi", "dBi", ".3f"),
+            Row("Directivity change", self.directivity_change_db, "dB", ".4f", note=estimate),
+            Row("Peak power change", self.peak_change_db, "dB", ".4f"),
+            both("Expected beamwidth, θ plane", "beamwidth_theta", "°", "#.5g"),
+            both("Expected beamwidth, φ plane", "beamwidth_phi", "°", "#.5g"),
+            both("Expected pattern's peak sidelobe", "peak_sidelobe_db", "dB", ".2f"),
+            Row("Error floor", self.floor_db, "dB", ".2f"),
         ]
 
 
@@ -84,39 +71,47 @@ def analyze_expected(
     wavelength: ArrayLike = 1,
     half_space: bool = False,
     near: ArrayLike | None = None,
+    difference: bool | None = None,
+    shaped: Shaped | None = None,
 ) -> ExpectedMetrics:
     """The beamwidths, floor and directivity of ``expected_power``, beside the design's (Chrisman 1990).
 
     The other arguments are those of ``analyze``; like it, this cannot be traced.
 
     >>> from jaxarray.geometry import linear
-    >>> round(analyze_expected(linear(10), np.ones(10), Tolerances(amplitude_rms=0.1)).floor_db, 6)
+    >>> round(analyze_expected(linear(10), [1] * 10, Tolerances(amplitude_rms=0.1)).floor_db, 6)
     -30.0
     """
-    if is_traced(check_tolerances(tolerances)):
-        raise InputError("tolerances cannot be traced here; use expected_power, which is differentiable")
-    design = analyze(array, weights, wavelength=wavelength, half_space=half_space, near=near)
+    model = checks.untraced("tolerances", ErrorModel.of(tolerances))
     ideal = ArrayPattern(array, weights, wavelength, half_space)
-    pattern = ExpectedPattern(ideal, tolerances)
-    peak = unit_vectors(np.float64(design.peak_theta), np.float64(design.peak_phi))
-    coherent, scattered = map(float, pattern.shares(peak))
-    if coherent < _LEAST_COHERENCE * scattered:
+    design = analyze(
+        array,
+        weights,
+        wavelength=wavelength,
+        half_space=half_space,
+        near=near,
+        difference=difference,
+        shaped=shaped,
+    )
+    aim = Beam.of_metrics(ideal, design) if shaped is None else find_beam(ideal, near, difference, shaped)
+    moments = model.moments(aim.vector, ideal.wavelength)
+    if moments.coherent < _LEAST_COHERENCE * moments.scattered:
         raise InputError(
             "the errors are so large that no beam is left; check that position_rms is in the unit of "
             "wavelength, and that phase_rms is in degrees"
         )
-    aim = Beam.of_metrics(ideal, design)
-    beam, count = aim.follow(pattern), aim.effective_count
-    directivity_dbi = 10 * math.log10(4 * math.pi * beam.power / pattern.total_power())
+    pattern, scatter = ExpectedPattern(ideal, model), float(moments.ratio)
+    beam = aim.follow(pattern)
+    directivity_dbi = power_to_db(4 * math.pi * beam.power / pattern.total_power())
     return ExpectedMetrics(
         design=design,
         beamwidth_theta=beam.widths["beamwidth_theta"],
         beamwidth_phi=beam.widths["beamwidth_phi"],
         peak_sidelobe_db=beam.peak_sidelobe_db,
-        floor_db=10 * math.log10(scattered / coherent / count) if scattered else None,
-        peak_change_db=10 * math.log10(beam.power / float(ideal.power(peak))),
+        floor_db=power_to_db(scatter / aim.effective_count, None) if scatter else None,
+        peak_change_db=power_to_db(beam.power / aim.power),
         directivity_dbi=directivity_dbi,
         directivity_change_db=directivity_dbi - design.directivity_dbi,
-        directivity_change_estimate_db=-10 * math.log10(1 + scattered / coherent),
-        effective_count=count,
+        directivity_change_estimate_db=-power_to_db(1 + scatter),
+        effective_count=aim.effective_count,
     )

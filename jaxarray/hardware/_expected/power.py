@@ -1,45 +1,48 @@
 """The power pattern of an array with random errors: its mean and its percentiles."""
 
+import math
+
 import jax
 import jax.numpy as jnp
+import numpy as np
 
 from jaxarray._core import checks
-from jaxarray._core.arrays import Array, ArrayLike
-from jaxarray._core.elementary import power, safe_sqrt
+from jaxarray._core.arrays import Array, ArrayLike, namespace
+from jaxarray._core.elementary import safe_sqrt
 from jaxarray._core.grids import UV, Grid
-from jaxarray._core.random_errors import ErrorModel, Tolerances, check_tolerances
-from jaxarray._response.fields import array_factor
-from jaxarray.elements import Element
+from jaxarray._core.platform import to_device
+from jaxarray._core.random_errors import ErrorModel, Tolerances
+from jaxarray._response import Response, check_arguments, power_pattern
 from jaxarray.geometry import AntennaArray
 from jaxarray.hardware._rician import check_probability, rician_quantile
 
 
-@jax.jit
 def _split_power(
-    element: Element, factor: Array, weights: Array, grid: Grid, tolerances: Tolerances, wavelength: Array
-) -> tuple[jax.Array, jax.Array]:
-    """The power of the mean field, and the field's variance."""
-    vectors = grid.unit_vectors()
-
-    def at(one: Array) -> list[Array]:
-        gain = element.power(vectors, one) * (grid.visible if isinstance(grid, UV) else 1)
-        return [gain * share for share in ErrorModel.of(tolerances).moments(vectors, one)]
-
-    coherent, scattered = (
-        jnp.broadcast_to(share.reshape(wavelength.shape + grid.shape), factor.shape)
-        for share in jax.vmap(at)(wavelength.ravel())
-    )
-    total = power(weights).sum(axis=-1).reshape(weights.shape[:-1] + (1,) * len(grid.shape))
-    return coherent * power(factor), scattered * jnp.broadcast_to(total, factor.shape)
-
-
-def _parts(
     array: AntennaArray, weights: ArrayLike, grid: Grid, tolerances: Tolerances, wavelength: ArrayLike
-) -> tuple[jax.Array, jax.Array]:
-    check_tolerances(tolerances)
-    factor = array_factor(array, weights, grid, wavelength=wavelength)
-    weights, wavelength = checks.weights(weights), checks.positive("wavelength", wavelength)
-    return _split_power(array.element, factor, weights, grid, tolerances, wavelength)
+) -> tuple[Array, Array]:
+    """The power of the mean field, and the field's variance."""
+    model = ErrorModel.of(tolerances)
+    weights, wavelength, _ = check_arguments(array, weights, grid, wavelength)
+    xp = namespace(array, weights, grid, model, wavelength)
+    design = xp.asarray(power_pattern(array, weights, grid, wavelength=wavelength))
+    vectors, visible = grid.unit_vectors(), grid.visible if isinstance(grid, UV) else 1
+
+    def at(rows: Array, one: Array) -> Array:
+        coherent, scattered = ((share * visible)[None] for share in model.moments(vectors, one))
+        variance = scattered * Response(array, one).incoherent_power(rows, grid)
+        return xp.stack([xp.broadcast_to(coherent, variance.shape), variance], axis=1)
+
+    # The sets of weights are sorted by wavelength, so that the elements are evaluated once for each.
+    batch = np.broadcast_shapes(weights.shape[:-1], wavelength.shape)
+    numbers = np.broadcast_to(np.arange(wavelength.size).reshape(wavelength.shape), batch)
+    order = np.argsort(numbers, axis=None).reshape(wavelength.size, -1)
+    rows = xp.broadcast_to(xp.asarray(weights), (*batch, array.size)).reshape(-1, array.size)[order]
+    if xp is np or wavelength.size == 1:
+        parts = xp.stack([at(*case) for case in zip(rows, wavelength.ravel(), strict=True)])
+    else:
+        parts = jax.vmap(at)(rows, wavelength.ravel())
+    parts = parts.reshape(math.prod(batch), 2, *grid.shape)[np.argsort(order, axis=None)]
+    return parts[:, 0].reshape(design.shape) * design, parts[:, 1].reshape(design.shape)
 
 
 def expected_power(
@@ -47,9 +50,9 @@ def expected_power(
 ) -> jax.Array:
     """The mean of ``pattern(...).power`` over random errors, of batch shape + grid shape (Chrisman 1990).
 
-    E|F|² = f²·[P²Ψ·|AF|² + (P(1 + σa²) − P²Ψ)·Σ|w|²], where Ψ = exp(−σφ² − k²Σᵢ γᵢ² r̂ᵢ²), f is the
-    element's field, P the working fraction and γ the position errors. It is exact for errors of any size,
-    and differentiable in every argument. Like ``pattern``, it is zero in the invisible part of a ``UV`` grid.
+    E|F|² = P²Ψ·|Σ wₙfₙ|² + (P(1 + σa²) − P²Ψ)·Σ|wₙfₙ|², where Ψ = exp(−σφ² − k²Σᵢ γᵢ² r̂ᵢ²), fₙ is element
+    n's field, P the working fraction and γ the position errors. It is exact for errors of any size, and
+    differentiable in every argument. Like ``pattern``, it is zero in the invisible part of a ``UV`` grid.
 
     >>> from jaxarray import Directions, geometry
     >>> beam_and_null = Directions(theta=[0, 30], phi=0)
@@ -57,8 +60,8 @@ def expected_power(
     >>> [round(value, 6) for value in mean.tolist()]
     [16.04, 0.04]
     """
-    coherent, scattered = _parts(array, weights, grid, tolerances, wavelength)
-    return coherent + scattered
+    coherent, scattered = _split_power(array, weights, grid, tolerances, wavelength)
+    return to_device(coherent + scattered)
 
 
 @jax.jit
@@ -81,7 +84,9 @@ def percentile_power(
 
     The field is taken as Rician, with the mean and variance behind ``expected_power``. That holds among
     the sidelobes of many elements. On the main and grating lobes, and midway between them, the field's two
-    components have unequal variances, and it is only a guide.
+    components have unequal variances, and it is only a guide. Elements of different polarization scatter
+    into both polarizations. That narrows the spread, so a high percentile is then too high: in a null, by
+    up to 0.73 dB at a probability of 0.9.
     """
     probability = checks.single("probability", check_probability(probability))
-    return _percentile(*_parts(array, weights, grid, tolerances, wavelength), probability)
+    return _percentile(*_split_power(array, weights, grid, tolerances, wavelength), probability)

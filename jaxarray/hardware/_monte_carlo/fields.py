@@ -1,27 +1,20 @@
-"""The patterns of a batch of trials: by the engine, or for a plain lattice by real matrix products."""
+"""The patterns of a batch of trials, for any array."""
 
 import dataclasses
 import functools
-import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import jax
-import jax.numpy as jnp
 import numpy as np
 
 from jaxarray._core.arrays import Array
-from jaxarray._core.elementary import cos_sin_turns, phasor
-from jaxarray._core.grids import UV, Grid, Vectors
+from jaxarray._core.grids import Grid, Vectors
 from jaxarray._core.layout import Layout
-from jaxarray._response import lattice_spectrum
-from jaxarray._response.fields import power_pattern
-from jaxarray._response.power.radiated import radiated_power
+from jaxarray._core.platform import map_wide
+from jaxarray._core.random_errors import ErrorModel, draws
+from jaxarray._response import movable, power_pattern, radiated_power
 from jaxarray.geometry import AntennaArray
-
-# With any further attribute, an array may be more than one element repeated at its positions.
-_PLAIN_ATTRIBUTES = {"positions", "element", "bounds"}
-_MOST_LATTICE_SIDE = 512
 
 
 class Powers(NamedTuple):
@@ -56,106 +49,19 @@ def by_engine(array: AntennaArray, weights: Array, view: View) -> Powers:
 
 
 def with_room(array: AntennaArray, room: np.ndarray) -> AntennaArray:
-    """The array with bounds that its elements stay in when they move by up to ``room`` along each axis."""
+    """The array, ready for its elements to move by up to ``room`` along each axis."""
     corners = np.array([array.positions.min(axis=0) - room, array.positions.max(axis=0) + room])
-    return dataclasses.replace(array, bounds=Layout(corners).rounded_bounds())
+    return dataclasses.replace(movable(array), bounds=Layout(corners).rounded_bounds())
 
 
-@functools.partial(jax.jit, static_argnums=3)
-def by_engine_displaced(array: AntennaArray, weights: Array, shifts: Array, view: View) -> Powers:
-    """As ``by_engine``, with each trial's elements moved by its ``shifts``."""
+@functools.partial(jax.jit, static_argnums=(0, 1))
+def by_engine_displaced(
+    platform: str, view: View, array: AntennaArray, weights: Array, model: ErrorModel, bits: draws.Bits
+) -> Powers:
+    """As ``by_engine``, with each trial's elements moved by their position errors."""
 
     def one(trial: tuple[Array, Array]) -> Powers:
         return by_engine(dataclasses.replace(array, positions=array.positions + trial[1]), trial[0], view)
 
-    return jax.lax.map(one, (weights, shifts))
-
-
-def _fold(values: jax.Array, axis: int) -> jax.Array:
-    """Sums, then j times differences, of sites mirrored about the centre: exponentials become real."""
-    count = values.shape[axis]
-    mirrored = jnp.flip(values, axis)
-    even = jax.lax.slice_in_dim(values + mirrored, 0, (count + 1) // 2, axis=axis)
-    odd = jax.lax.slice_in_dim(values - mirrored, 0, count // 2, axis=axis)
-    return jnp.concatenate([even, jax.lax.complex(-odd.imag, odd.real)], axis)
-
-
-def _basis(sites: int, turns_per_site: np.ndarray) -> np.ndarray:
-    """The cosines and sines ``(directions, sites)`` that go with ``_fold``."""
-    places = np.arange((sites + 1) // 2) - (sites - 1) / 2
-    cos, sin = cos_sin_turns(turns_per_site[:, None] * places)
-    return np.hstack([np.where(places == 0, cos / 2, cos), sin[:, : sites // 2]])
-
-
-def _product(left: Array, right: Array) -> jax.Array:
-    return jnp.matmul(left, right, precision="highest")
-
-
-def _lattice_power(planes: jax.Array, bases: tuple[Array, Array]) -> jax.Array:
-    """From folded weights ``(nx, 2, T, ny)`` to the power ``(T, U, V)``."""
-    along_x, along_y = bases
-    half = _product(planes.reshape(-1, planes.shape[-1]), along_y)
-    field = _product(along_x, half.reshape(len(planes), -1)).reshape(len(along_x), 2, planes.shape[2], -1)
-    return (field[:, 0] ** 2 + field[:, 1] ** 2).swapaxes(0, 1)
-
-
-class LatticeTables(NamedTuple):
-    """What turns the weights of a plain lattice into ``Powers`` on a ``UV`` grid."""
-
-    elements: Array | None
-    """The element at each site, or N for an empty one; none if the weights, reshaped, are the lattice."""
-    to_grid: tuple[Array, Array]
-    gains: Array
-    to_probes: Array
-    to_spectrum: tuple[Array, Array]
-    spectrum: Array
-
-    def powers(self, weights: jax.Array) -> Powers:
-        trials = len(weights)
-        probed = _product(jnp.concatenate([weights.real, weights.imag], axis=1), self.to_probes)
-        if self.elements is not None:
-            weights = jnp.pad(weights, ((0, 0), (0, 1)))[:, self.elements]
-        folded = _fold(_fold(weights.reshape(trials, self.to_grid[0].shape[1], -1), 1), 2)
-        planes = jnp.stack([folded.real, folded.imag]).transpose(2, 0, 1, 3)
-        spread = _lattice_power(planes, self.to_spectrum).reshape(trials, -1)
-        return Powers(
-            _lattice_power(planes, self.to_grid) * self.gains[None],
-            (probed.reshape(trials, 2, -1) ** 2).sum(axis=1),
-            _product(spread, self.spectrum),
-        )
-
-
-def lattice_tables(array: AntennaArray, view: View, dtype: np.dtype) -> LatticeTables | None:
-    """The tables, if the array is one built-in element repeated on a lattice and the grid is ``UV``."""
-    layout, grid, wavelength = array._layout, view.grid, view.wavelength
-    lattice = layout.lattice
-    if {field.name for field in dataclasses.fields(array)} != _PLAIN_ATTRIBUTES or not isinstance(grid, UV):
-        return None
-    if lattice is None or lattice.deviation > 1e-10 * wavelength or max(lattice.shape) > _MOST_LATTICE_SIDE:
-        return None
-    spectrum = lattice_spectrum(array, wavelength, view.half_space)
-    if spectrum is None or len(np.unique(lattice.sites)) < array.size:
-        return None
-
-    def bases(along_x: np.ndarray, along_y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        return _basis(lattice.shape[0], along_x), _basis(lattice.shape[1], along_y).T
-
-    def gains(vectors: np.ndarray) -> np.ndarray:
-        return np.asarray(array.element.power(vectors, wavelength))
-
-    probes = view.probes.vectors
-    steering = phasor(layout.offsets @ probes.T / wavelength) * np.sqrt(gains(probes))
-    tables = LatticeTables(
-        None,
-        bases(grid.u * lattice.spacing[0] / wavelength, grid.v * lattice.spacing[1] / wavelength),
-        gains(grid.unit_vectors()),
-        np.block([[steering.real, steering.imag], [-steering.imag, steering.real]]),
-        bases(*(-np.arange(count) / count for count in spectrum.shape)),
-        spectrum.ravel(),
-    )
-    tables = jax.tree.map(lambda table: np.ascontiguousarray(table, dtype), tables)
-    if not lattice.is_full:
-        elements = np.full(math.prod(lattice.shape), array.size, np.int32)
-        elements[lattice.sites] = np.arange(array.size)
-        tables = tables._replace(elements=elements)
-    return jax.device_put(tables)
+    trials = weights, draws.displacements(model, bits)
+    return jax.lax.map(one, trials) if platform == "cpu" else map_wide(one, trials)

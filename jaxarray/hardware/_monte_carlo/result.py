@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from jaxarray._core.grids import Grid
-from jaxarray._core.report import Report
+from jaxarray._core.report import Report, Row
 
 
 @dataclass(frozen=True)
@@ -35,10 +35,11 @@ class Yield(Report):
     def rows(self) -> list[tuple[str, str]]:
         low, high = self.interval
         bounds = f"{low:.1%} to {high:.1%} at {100 * self.confidence:g}% confidence"
-        one = f"{self.one_direction:.1%} by Hsiao, {self.one_direction_simulated:.1%} simulated"
+        one = f"by Hsiao's formula, {self.one_direction_simulated:.1%} simulated"
+        place = f"at θ = {self.theta:.1f}°, φ = {self.phi:.1f}°"
         return [
-            ("All sidelobes hold", f"{self.probability:.1%} ({bounds})"),
-            ("One direction holds", f"{one}, at θ = {self.theta:.1f}°, φ = {self.phi:.1f}°"),
+            Row("All sidelobes hold", self.probability, spec=".1%", note=f"({bounds})"),
+            Row("The worst direction alone holds", self.one_direction, spec=".1%", note=f"{one}, {place}"),
         ]
 
 
@@ -75,7 +76,8 @@ class MonteCarlo(Report):
         directivity_dbi: for each trial, at its own peak.
         gain_db: each trial's peak relative to the error-free one.
         pointing_offset: ``(trials, 2)``, degrees from the error-free peak along θ̂ and φ̂. For a line, the
-            first is across the cone of its beam and the second is zero.
+            first is across the cone of its beam and the second is zero. For a difference beam it is that
+            of one peak, and for a shaped or a conical beam, which has no one peak, it is NaN.
         margin_db: for each trial, how far the worst sidelobe stays under the ceiling.
         sidelobe_yield: the share of trials with no negative margin.
     """
@@ -112,7 +114,7 @@ class MonteCarlo(Report):
             "design_directivity_dbi": self.design_directivity_dbi,
             **{name: spread_of(getattr(self, name)) for name in figures},
             "pointing_rms": float(np.sqrt(np.mean(errors**2))) if len(errors) else None,
-            "sidelobe_yield": dict(vars(self.sidelobe_yield)) if self.sidelobe_yield else None,
+            "sidelobe_yield": self.sidelobe_yield.as_dict() if self.sidelobe_yield else None,
         }
 
     def rows(self) -> list[tuple[str, str]]:
@@ -129,6 +131,3 @@ class MonteCarlo(Report):
                 without = "" if design is None else f"; {design:{form}} without errors"
                 rows.append((label, f"median {median}{unit}, 90% from {low} to {high}{without}"))
         return rows + (self.sidelobe_yield.rows() if self.sidelobe_yield else [])
-
-    def __repr__(self) -> str:
-        return f"MonteCarlo({self.trials} trials on a grid of shape {self.grid.shape})"

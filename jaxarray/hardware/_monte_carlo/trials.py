@@ -1,88 +1,48 @@
 """Running numbered trials in batches, whose results merge."""
 
 import collections
+import contextvars
 import functools
 import math
-import os
 from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from typing import NamedTuple
 
 import jax
-import jax.numpy as jnp
 import numpy as np
 
 from jaxarray._core import devices
 from jaxarray._core.arrays import Array, real_dtype
-from jaxarray._core.random_errors import ErrorModel, Tolerances, draws
+from jaxarray._core.platform import thread_count
+from jaxarray._core.random_errors import ErrorModel, draws
 from jaxarray.geometry import AntennaArray
-from jaxarray.hardware._monte_carlo import fields
-from jaxarray.hardware._monte_carlo.tally import (
-    CHUNK,
-    MOST_CHUNKS,
-    Bins,
-    Tally,
-    count_chunk,
-    highest_lobe,
-    interior,
-    unpack,
-)
+from jaxarray.hardware._monte_carlo import batch, fields
+from jaxarray.hardware._monte_carlo.batch import Batch, Reduction
+from jaxarray.hardware._monte_carlo.lattice import LatticeTables, lattice_tables
+from jaxarray.hardware._monte_carlo.lobes import interior
+from jaxarray.hardware._monte_carlo.tally import CHUNK, Bins
 
-_BATCH_VALUES = 2**20
 _MOST_THREADS = 4
 _BATCHES_A_DEVICE = 2
-_PILOT_TRIALS = 60
+_PILOT_TRIALS = 4 * CHUNK
 # Bins span this many standard deviations of the pilot trials on either side of their mean.
 _SPAN = 5
 _FEW_DIRECTIONS, _MANY_BINS, _FEW_BINS = 2048, 256, 32
 
 
-class Batch(NamedTuple):
-    """The tally of some trials, and a row of numbers for each, in the order of their numbers."""
-
-    tally: Tally
-    lobes: Array
-    """The highest lobe under each of the runner's scales."""
-    at_probes: Array
-    radiated: Array
-
-
-# XLA leaves half of a wide vector unit idle unless asked; other hardware ignores the option.
-@functools.partial(jax.jit, static_argnums=0, compiler_options={"xla_cpu_prefer_vector_width": 512})
-def _reduce(
-    bin_count: int,
-    tables: fields.LatticeTables | None,
-    trials: Array | fields.Powers,
-    wanted: Array,
-    bins: Bins,
-    scales: Array,
-    reach: Array,
-) -> Batch:
-    """Tally ``trials``, which are weights for ``tables`` or else patterns, a cache-sized chunk at a time."""
-
-    def add(packed: Tally, chunk: tuple[Array, Array]) -> tuple[Tally, tuple[Array, ...]]:
-        powers = chunk[0] if tables is None else tables.powers(chunk[0])
-        amplitude = jax.lax.optimization_barrier(jnp.sqrt(powers.on_grid).reshape(CHUNK, *scales.shape[1:]))
-        lobes = jnp.stack([highest_lobe(amplitude, scale, reach) ** 2 for scale in scales], axis=1)
-        return count_chunk(packed, bins, amplitude, chunk[1]), (lobes, powers.at_probes, powers.radiated)
-
-    zeros = jnp.zeros_like(bins.start)
-    empty = Tally(jnp.zeros((bin_count // 4, *zeros.shape), jnp.uint32), zeros, zeros + jnp.inf, zeros)
-    chunks = jax.tree.map(lambda rows: rows.reshape(-1, CHUNK, *rows.shape[1:]), (trials, wanted))
-    packed, rows = jax.lax.scan(add, empty, chunks)
-    return Batch(unpack(packed), *(part.reshape(-1, *part.shape[2:]) for part in rows))
-
-
-@jax.jit
-def _lattice_patterns(tables: fields.LatticeTables, weights: Array) -> Array:
-    chunks = weights.reshape(-1, CHUNK, weights.shape[1])
-    return jax.lax.map(lambda chunk: tables.powers(chunk).on_grid, chunks)
+@functools.partial(jax.jit, static_argnums=0)
+def _lattice_patterns(platform: str, tables: LatticeTables, weights: Array) -> Array:
+    if platform != "cpu":
+        return tables.powers(weights).on_grid
+    return jax.lax.map(
+        lambda chunk: tables.powers(chunk).on_grid, weights.reshape(-1, CHUNK, weights.shape[1])
+    )
 
 
 class Runner:
-    """Runs any batch of a study's trials; a batch depends on nothing but its first trial's number.
+    """Runs ``trials`` trials in batches; a batch depends on nothing but its first trial's number.
 
     Args:
+        platform: "cpu" takes small batches that stay in cache, and "gpu" the widest that memory allows.
         scales: ``(S, *grid.shape)``; each trial's highest lobe is found under each of these factors of power.
         least_spread: the least standard deviation of the amplitude to size the bins for.
         single: whether the errors are large enough for single precision.
@@ -92,97 +52,114 @@ class Runner:
         self,
         array: AntennaArray,
         weights: np.ndarray,
-        tolerances: Tolerances,
+        model: ErrorModel,
         view: fields.View,
         *,
+        platform: str,
+        trials: int,
         seed: int,
         scales: np.ndarray,
         least_spread: np.ndarray,
         single: bool,
     ):
-        self._seed, self._view, self._model = seed, view, ErrorModel.of(tolerances)
-        self._position_rms = np.broadcast_to(np.asarray(tolerances.position_rms, float), 3)
-        self._array, self._tables = array, None
-        dtype = np.dtype(np.float32) if single else real_dtype()
-        if self._position_rms.any():
-            self._array = fields.with_room(array, draws.LARGEST_DEVIATE * self._position_rms)
+        self.trials, self._platform, self._seed = trials, platform, seed
+        self._array, self._model, self._view, self._tables = array, model, view, None
+        self.dtype = np.dtype(np.float32) if single else real_dtype()
+        if any(model.position_rms):
+            self._array = fields.with_room(array, draws.LARGEST_DEVIATE * np.array(model.position_rms))
         else:
-            self._tables = fields.lattice_tables(array, view, dtype)
+            self._tables = lattice_tables(array, view, self.dtype)
         if self._tables is None:
-            dtype = real_dtype()
-        self._weights = weights.astype(np.result_type(dtype, np.complex64))
+            self.dtype = real_dtype()
+        self._weights = weights.astype(np.result_type(self.dtype, np.complex64))
+        self._is_interior = interior(view.grid)
+        self.shape = self._is_interior.shape[1:]
+        self._scales = np.sqrt(scales).reshape(-1, *self.shape).astype(self.dtype)
+        self._least_spread = least_spread.reshape(self.shape)
+        self.bin_count = _MANY_BINS if math.prod(self.shape) <= _FEW_DIRECTIONS else _FEW_BINS
+        self.batch_size = self._choose_batch_size()
 
-        directions = math.prod(view.grid.shape)
-        reach = interior(view.grid)
-        self.shape = reach.shape[1:]
-        held = array.size + (directions if self._tables is None else directions // 32)
-        self.batch_size = CHUNK * min(max(_BATCH_VALUES // (CHUNK * held), 1), MOST_CHUNKS)
-        self.bin_count = _MANY_BINS if directions <= _FEW_DIRECTIONS else _FEW_BINS
-        with devices.unsharded():  # as the trials will be
-            bins = self._size_bins(least_spread.reshape(self.shape))
-        self.bins = Bins(*(part.astype(dtype) for part in bins))
-        self._search = jax.device_put(
-            (self.bins, np.sqrt(scales).reshape(-1, *self.shape).astype(dtype), reach)
-        )
+    def _choose_batch_size(self) -> int:
+        size, directions = self._array.size, math.prod(self.shape)
+        if self._platform == "cpu":
+            return batch.cpu_batch_size(size + (directions if self._tables is None else directions // 32))
+        share = max(math.ceil(self.trials / devices.job_slots()), _PILOT_TRIALS)
+        return batch.gpu_batch_size(4 * size + directions, self.dtype.itemsize, share)
 
-    def _trials(self, first: int) -> Array | fields.Powers:
+    def draw(self, first: int) -> draws.Bits:
+        """The random words of the batch that starts with trial ``first``."""
+        return draws.draw_bits(self._seed, first, self.batch_size, self._array.size, self._model)
+
+    def _build(self, bits: draws.Bits) -> Array | fields.Powers:
         """The weights of a batch if there are tables for them, or else its patterns."""
-        numbers = (self._seed, first, self.batch_size, self._array.size)
-        weights = draws.perturbed(self._weights, self._model, draws.draw_bits(*numbers, self._model))
+        weights = draws.perturbed(self._weights, self._model, bits)
         if self._tables is not None:
             return weights
-        if not self._position_rms.any():
+        if bits.plane is None:
             return fields.by_engine(self._array, weights, self._view)
-        shifts = draws.displacements(*numbers, self._model)
-        return fields.by_engine_displaced(self._array, weights, shifts, self._view)
+        return fields.by_engine_displaced(self._platform, self._view, self._array, weights, self._model, bits)
 
-    def _size_bins(self, least_spread: np.ndarray) -> Bins:
+    def _pilot_patterns(self) -> Iterator[np.ndarray]:
+        for first in range(0, _PILOT_TRIALS, self.batch_size):
+            built = self._build(self.draw(first))
+            if isinstance(built, fields.Powers):
+                power = built.on_grid if self._platform == "cpu" else built.on_grid[:_PILOT_TRIALS]
+            else:
+                power = _lattice_patterns(self._platform, self._tables, np.asarray(built)[:_PILOT_TRIALS])
+            yield from np.asarray(power).reshape(-1, *self.shape)[: _PILOT_TRIALS - first]
+
+    @functools.cached_property
+    def bins(self) -> Bins:
         """Bins about the amplitudes of the first few trials, however many are to be run."""
         sums = np.zeros((2, *self.shape))
-        for first in range(0, _PILOT_TRIALS, self.batch_size):
-            trials = self._trials(first)
-            if isinstance(trials, fields.Powers):
-                power = trials.on_grid
-            else:
-                power = _lattice_patterns(self._tables, np.asarray(trials)[:_PILOT_TRIALS])
-            for pattern in np.asarray(power).reshape(-1, *self.shape)[: _PILOT_TRIALS - first]:
+        with devices.unsharded():  # as the trials will be
+            for pattern in self._pilot_patterns():
                 sums[0] += np.sqrt(pattern, dtype=float)
                 sums[1] += pattern
         mean, mean_square = sums / _PILOT_TRIALS
-        spread = np.maximum(np.sqrt(np.maximum(mean_square - mean**2, 0)), least_spread + 1e-15)
+        spread = np.maximum(np.sqrt(np.maximum(mean_square - mean**2, 0)), self._least_spread + 1e-15)
         start = np.maximum(mean - _SPAN * spread, 0)
-        return Bins(start, self.bin_count / np.maximum(mean + _SPAN * spread - start, 1e-15))
+        per_unit = self.bin_count / np.maximum(mean + _SPAN * spread - start, 1e-15)
+        return Bins(start.astype(self.dtype), per_unit.astype(self.dtype))
 
-    def batch(self, first: int, stop: int) -> Batch:
-        """Start ``batch_size`` trials from number ``first``; those from ``stop`` on are not tallied."""
-        wanted = first + np.arange(self.batch_size) < stop
-        return _reduce(self.bin_count, self._tables, self._trials(first), wanted, *self._search)
+    def reduction(self, bins: Bins) -> Reduction:
+        """What ``run`` needs to count into ``bins``."""
+        return Reduction(bins, self._scales, self._is_interior)
 
-    def _fetch(self, first: int, stop: int) -> Batch:
-        with devices.unsharded():
-            return jax.tree.map(np.asarray, self.batch(first, stop))
+    def run(self, reduction: Reduction, bits: draws.Bits, wanted: Array) -> Batch:
+        """All that the device does for one batch. Only the ``wanted`` trials are tallied."""
+        reduce = batch.reduce_in_chunks if self._platform == "cpu" else batch.reduce_at_once
+        return reduce(self.bin_count, reduction, self._tables, self._build(bits), wanted)
 
-    def batches(self, trials: int) -> Iterator[Batch]:
+    def batches(self) -> Iterator[Batch]:
         """Every batch in order, on the host, with only a few in hand at a time."""
+        reduction = jax.device_put(self.reduction(self.bins))
+        firsts = range(0, self.trials, self.batch_size)
+
+        def fetch(first: int) -> Batch:
+            wanted = first + np.arange(self.batch_size) < self.trials
+            with devices.unsharded():
+                return jax.tree.map(np.asarray, self.run(reduction, self.draw(first), wanted))
+
         if (slots := devices.job_slots()) > 1:
-            firsts, in_hand = range(0, trials, self.batch_size), _BATCHES_A_DEVICE * slots
+            in_hand = _BATCHES_A_DEVICE * slots
             for start in range(0, len(firsts), in_hand):
-                some = firsts[start : start + in_hand]
-                yield from devices.map_jobs(lambda first: self._fetch(first, trials), some)
+                yield from devices.map_jobs(fetch, firsts[start : start + in_hand])
             return
         x64, device = real_dtype() == np.float64, jax.default_device.value
 
-        def fetch(first: int) -> Batch:
+        def fetch_in_thread(first: int) -> Batch:
             with jax.enable_x64(x64), jax.default_device(device):  # both are local to a thread
-                return self._fetch(first, trials)
+                return fetch(first)
 
         yield fetch(0)  # alone, so that it compiles once
-        # A lattice's steps are too small for XLA to share out well; whole batches keep the cores busy.
-        threads = 1 if self._tables is None else min(os.cpu_count() or 1, _MOST_THREADS)
+        # A lattice's chunks are too small for XLA to share out well; whole batches keep the cores busy.
+        is_chunked = self._platform == "cpu" and self._tables is not None
+        threads = min(thread_count(), _MOST_THREADS) if is_chunked else 1
         with ThreadPoolExecutor(threads) as pool:
             pending: collections.deque[Future[Batch]] = collections.deque()
-            for first in range(self.batch_size, trials, self.batch_size):
-                pending.append(pool.submit(fetch, first))
+            for first in firsts[1:]:
+                pending.append(pool.submit(contextvars.copy_context().run, fetch_in_thread, first))
                 if len(pending) > threads:
                     yield pending.popleft().result()
             yield from (future.result() for future in pending)

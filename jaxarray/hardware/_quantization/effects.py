@@ -7,20 +7,22 @@ import numpy as np
 
 from jaxarray._core import checks, progress
 from jaxarray._core.arrays import ArrayLike
-from jaxarray._core.report import Report
+from jaxarray._core.decibels import amplitude_to_db, db_to_amplitude, power_to_db
+from jaxarray._core.elementary import power
+from jaxarray._core.report import Report, Row
 from jaxarray.errors import InputError
 from jaxarray.geometry import AntennaArray
-from jaxarray.hardware._quantization.beam import Aperture, one_beam, one_set
+from jaxarray.hardware._aim import Aim
+from jaxarray.hardware._quantization.pointing import Pointing
 from jaxarray.hardware._quantization.quantizers import (
+    check_attenuator,
     check_bits,
-    check_range,
     quantize_amplitude,
     quantize_phase,
 )
 
 _NEPERS_PER_DB = math.log(10) / 20
 _BLOCK_TERMS = 2**18
-_TINY = 1e-30
 
 
 @dataclass(frozen=True)
@@ -33,7 +35,7 @@ class QuantizationEffects(Report):
         clipped: how many weights lie below the attenuators' range.
         loss_db: of the mean field at the peak, at equal power Σ|w|². Clipping flattens a taper, so it
             can make this negative.
-        floor_db: the mean power of the error's array factor, relative to that peak.
+        floor_db: the mean power that the errors scatter towards the beam, relative to that peak.
         pointing_rms: the peak's rms shift along θ̂, in degrees; ``None`` if the array has no extent that way.
     """
 
@@ -51,60 +53,49 @@ class QuantizationEffects(Report):
         return [
             ("Phase error", f"{self.peak_phase_error:.4g}° peak, {self.rms_phase_error:.4g}° rms"),
             *([("Amplitude error", amplitude)] if self.peak_amplitude_error_db else []),
-            ("Mean loss", f"{self.loss_db:z.3f} dB"),
-            ("Error floor", f"{self.floor_db:.2f} dB"),
-            ("Pointing error", "undefined" if self.pointing_rms is None else f"{self.pointing_rms:.3g}° rms"),
+            Row("Mean loss", self.loss_db, "dB", ".3f"),
+            Row("Error floor", self.floor_db, "dB", ".2f"),
+            Row("Pointing error", self.pointing_rms, "°", ".3g", missing="undefined", note="rms"),
         ]
 
 
-class _Design:
-    """Checked weights and hardware, with the weights raised into the attenuators' range."""
+class _Beam:
+    """Checked weights, raised into the attenuators' range, with the elements' fields at their peak."""
 
-    def __init__(
-        self,
-        array: AntennaArray,
-        weights: ArrayLike,
-        bits: tuple[int, int | None],
-        range_db: float | None,
-        beam: tuple[float, float, float],
-    ) -> None:
-        positions, frame, _ = one_beam(array, *beam)
-        given = one_set("weights", weights, array.size)
-        self.phase_bits, self.attenuator_bits = check_bits("phase_bits", bits[0]), bits[1]
-        if (bits[1] is None) != (range_db is None):
-            raise InputError("attenuator_bits and attenuator_range_db go together; give both or neither")
-        self.range_db, self.half_step_db, lowest = 0.0, 0.0, 0.0
-        if bits[1] is not None:
-            self.range_db = float(check_range("attenuator_range_db", range_db))
-            self.half_step_db = self.range_db / (2 ** check_bits("attenuator_bits", bits[1]) - 1) / 2
-            lowest = 10 ** (-self.range_db / 20)
-        positions, given = positions[given != 0], given[given != 0]
-        self.clipped = int((np.abs(given) < lowest * (1 - 1e-9)).sum())
-        self.weights = given * np.maximum(lowest / np.abs(given), 1)
-        self.aperture = Aperture.facing(positions, frame)
-        if abs(given @ self.aperture.phasors) ** 2 < 0.1 * np.vdot(given, given).real:
+    def __init__(self, aim: Aim, weights: ArrayLike, bits: int | None, range_db: float | None) -> None:
+        given = checks.one_set(weights, len(aim.positions))
+        given = given / np.abs(given).max()
+        self.range_db, step_db = check_attenuator(bits, range_db)
+        self.half_step_db, self.is_on = step_db / 2, given != 0
+        lowest = 0 if bits is None else db_to_amplitude(-self.range_db)
+        sizes = np.where(self.is_on, np.abs(given), 1)
+        self.clipped = int((sizes < lowest * (1 - 1e-9)).sum())
+        self.weights = given * np.maximum(lowest / sizes, 1)
+        self.pointing = Pointing(aim)
+        on_aim = self.pointing.terms(given[None], np.zeros((1, 2)))
+        if power(on_aim.sum(axis=-1)).sum() <= 0.1 * power(on_aim).sum():
             raise InputError(
-                f"weights have no beam at theta={float(beam[0]):g}, phi={float(beam[1]):g}; "
+                f"weights have no beam at theta={aim.theta:g}, phi={aim.phi:g}; "
                 "give the direction that they are steered to"
             )
         both = np.stack([given, self.weights])
-        shifts = self.aperture.peaks(both, np.zeros(2))
-        ideal, self.terms = self.aperture.terms(both, shifts)
-        self.shift = shifts[1]
-        self.gain = abs(self.terms.sum()) ** 2 / np.vdot(self.terms, self.terms).real
-        self.ideal_gain = abs(ideal.sum()) ** 2 / np.vdot(ideal, ideal).real
-        self.has_extent = np.ptp(self.aperture.slopes[:, 0]) > 1e-6 * (1 + np.ptp(positions))
+        shifts = self.pointing.peaks(both, np.zeros(2))
+        terms = self.pointing.terms(both, shifts)
+        peaks = power(terms.sum(axis=2)).sum(axis=1)
+        self.terms, self.shift = terms[1], shifts[1]
+        self._effective_count = peaks[1] / power(self.terms).sum()
+        self._clipping_loss = np.divide(*(peaks / power(both).sum(axis=1)))
+        slopes = self.pointing.slopes[self.terms.any(axis=0), 0]
+        self._has_extent = np.ptp(slopes) > 1e-6 * (1 + np.ptp(aim.positions))
 
-    def effects(
-        self, errors: tuple[float, float, float], coherent: float, scattered: float, pointing_variance: float
-    ) -> QuantizationEffects:
-        """From the squared mean and the variance of the factor that multiplies each weight."""
+    def effects(self, scatter: float, pointing_variance: float, **errors: float) -> QuantizationEffects:
+        """``scatter`` is the variance over the squared mean of the factor that multiplies each weight."""
         return QuantizationEffects(
-            *errors,
+            **errors,
             clipped=self.clipped,
-            loss_db=10 * math.log10(self.ideal_gain / self.gain * (1 + scattered / coherent)),
-            floor_db=10 * math.log10(max(scattered / coherent / self.gain, _TINY)),
-            pointing_rms=math.degrees(math.sqrt(pointing_variance)) if self.has_extent else None,
+            loss_db=power_to_db(self._clipping_loss * (1 + scatter)),
+            floor_db=power_to_db(scatter / self._effective_count),
+            pointing_rms=math.degrees(math.sqrt(pointing_variance)) if self._has_extent else None,
         )
 
 
@@ -124,25 +115,25 @@ def quantization_effects(
     The rms phase error is δ = π/(√3·2^b) and the mean phasor s = sinc(2^−b). An attenuator error of ±t
     nepers has a gain of mean m = sinh(t)/t and mean square p = sinh(2t)/(2t). With r = p/(ms)² − 1, the loss
     is 1 + r and the floor r/(ηN), about 4.343δ² dB and δ²/(ηN) for phase alone. To first order in δ, the
-    pointing error is δ√(Σw²x²)/(k cos θ₀ Σwx²) (Brock 2008).
+    pointing error is δ√(Σw²x²)/(k cos θ₀ Σwx²) (Brock 2008). Each element counts with its own field in
+    that direction; how its pattern changes across the beam is left out.
 
     >>> from jaxarray.geometry import linear
     >>> effects = quantization_effects(linear(100), np.ones(100), phase_bits=3)
     >>> round(effects.loss_db, 4), round(effects.floor_db, 2)
     (0.2244, -32.75)
     """
-    design = _Design(
-        array, weights, (phase_bits, attenuator_bits), attenuator_range_db, (theta, phi, wavelength)
-    )
-    peak, reach = math.pi / 2**design.phase_bits, design.half_step_db * _NEPERS_PER_DB
+    beam = _Beam(Aim.at(array, theta, phi, wavelength), weights, attenuator_bits, attenuator_range_db)
+    peak, reach = math.pi / 2 ** check_bits("phase_bits", phase_bits), beam.half_step_db * _NEPERS_PER_DB
     # Series take over where the differences from 1 would lose their digits.
     gain_variance = reach / math.tanh(reach) - 1 if reach > 1e-4 else reach**2 / 3
     phase_scatter = (peak / math.sin(peak)) ** 2 - 1 if peak > 1e-4 else peak**2 / 3
-    return design.effects(
-        (math.degrees(peak), math.degrees(peak) / math.sqrt(3), design.half_step_db),
-        1,
+    return beam.effects(
         gain_variance + phase_scatter + gain_variance * phase_scatter,
-        design.aperture.pointing_variance(design.terms, peak**2 / 3, gain_variance),
+        beam.pointing.variance(beam.terms, peak**2 / 3, gain_variance),
+        peak_phase_error=math.degrees(peak),
+        rms_phase_error=math.degrees(peak) / math.sqrt(3),
+        peak_amplitude_error_db=beam.half_step_db,
     )
 
 
@@ -162,36 +153,39 @@ def simulate_quantization(
     """The figures of ``quantization_effects``, measured by quantizing the weights ``trials`` times.
 
     Each trial draws insertion phases over a turn and insertion gains over one attenuator step, sets the
-    hardware to allow for them, and finds the array factor's peak. Memory does not grow with ``trials``.
+    hardware to allow for them, and finds the beam's peak. Memory does not grow with ``trials``.
 
     >>> from jaxarray.geometry import linear
     >>> round(simulate_quantization(linear(100), np.ones(100), phase_bits=3).loss_db, 1)
     0.2
     """
-    design = _Design(
-        array, weights, (phase_bits, attenuator_bits), attenuator_range_db, (theta, phi, wavelength)
-    )
-    trials, size = checks.count("trials", trials), len(design.weights)
+    beam = _Beam(Aim.at(array, theta, phi, wavelength), weights, attenuator_bits, attenuator_range_db)
+    phase_bits, trials = check_bits("phase_bits", phase_bits), checks.count("trials", trials)
     random = np.random.default_rng(checks.count("seed", seed, 0))
-    shares = np.abs(design.weights) ** 2 / np.vdot(design.weights, design.weights).real
-    block, largest, sums = max(1, _BLOCK_TERMS // size), np.zeros(2), np.zeros(4, dtype=complex)
+    wanted, shares = beam.weights[beam.is_on], power(beam.terms).sum(axis=0)[beam.is_on]
+    shares, block = shares / shares.sum(), max(1, _BLOCK_TERMS // array.size)
+    bias = square = phase_square = shift_square = peak_phase = peak_db = 0.0
     for done in range(0, trials, block):
-        shape = (min(block, trials - done), size)
-        built = design.weights
+        shape = (min(block, trials - done), len(wanted))
+        levelled, built = wanted, np.zeros((shape[0], array.size), complex)
         if attenuator_bits is not None:
-            gains = design.half_step_db * random.uniform(-1, 1, shape)
-            built = quantize_amplitude(built, attenuator_bits, design.range_db, insertion_gain_db=gains)
-        built = quantize_phase(built, phase_bits, insertion_phase=random.uniform(0, 360, shape))
-        factors = built / design.weights
-        phases, shifts = np.angle(factors, deg=True), design.aperture.peaks(built, design.shift)
-        largest = np.maximum(largest, [np.abs(phases).max(), np.abs(20 * np.log10(np.abs(factors))).max()])
-        sums += [
-            ((factors - 1) @ shares).sum(),
-            (np.abs(factors - 1) ** 2 @ shares).sum(),
-            (phases**2).mean(axis=1).sum(),
-            ((shifts[:, 0] - design.shift[0]) ** 2).sum(),
-        ]
+            gains = beam.half_step_db * random.uniform(-1, 1, shape)
+            levelled = quantize_amplitude(wanted, attenuator_bits, beam.range_db, insertion_gain_db=gains)
+            peak_db = max(peak_db, np.abs(amplitude_to_db(levelled / wanted)).max())
+        paths = random.uniform(0, 360, shape)
+        built[:, beam.is_on] = quantize_phase(levelled, phase_bits, insertion_phase=paths)
+        factors = built[:, beam.is_on] / wanted
+        phases = np.angle(factors, deg=True)
+        peak_phase = max(peak_phase, np.abs(phases).max())
+        bias += ((factors - 1) @ shares).sum() / trials
+        square += (power(factors - 1) @ shares).sum() / trials
+        phase_square += (phases**2).mean(axis=1).sum() / trials
+        shift_square += ((beam.pointing.peaks(built, beam.shift)[:, 0] - beam.shift[0]) ** 2).sum() / trials
         progress.report("Quantizing", done + shape[0], trials)
-    bias, (square, phase_square, pointing_variance) = sums[0] / trials, sums[1:].real / trials
-    errors = (float(largest[0]), math.sqrt(phase_square), float(largest[1]) if attenuator_bits else 0.0)
-    return design.effects(errors, abs(1 + bias) ** 2, square - abs(bias) ** 2, pointing_variance)
+    return beam.effects(
+        (square - abs(bias) ** 2) / abs(1 + bias) ** 2,
+        shift_square,
+        peak_phase_error=float(peak_phase),
+        rms_phase_error=math.sqrt(phase_square),
+        peak_amplitude_error_db=float(peak_db),
+    )

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from jaxarray._core import checks
+from jaxarray._core.decibels import amplitude_to_db
 from jaxarray.analysis import Lobe
 from jaxarray.hardware._quantization.quantizers import check_bits
 
@@ -21,15 +22,15 @@ def quantization_lobes(bits: int, theta: float, spacing: float = 0.5, *, orders:
     [(-7.02, -17.13), (9.04, -19.31)]
     """
     states = 2 ** check_bits("bits", bits)
-    sine = math.sin(math.radians(checks.single("theta", checks.real("theta", theta))))
-    pitch = float(checks.single("spacing", checks.positive("spacing", spacing)))
+    sine = math.sin(math.radians(checks.number("theta", theta)))
+    pitch = checks.number("spacing", spacing, checks.positive)
     lobes = []
     for size in range(1, checks.count("orders", orders) + 1):
         for order in (-size, size):
             if abs(math.remainder(order * states * sine * pitch, 1)) < 1e-9:
                 continue
             turns = (1 + order * states) * sine * pitch % 1
-            level = 20 * math.log10(np.sinc(1 / states) / abs(1 + order * states))
+            level = amplitude_to_db(np.sinc(1 / states) / abs(1 + order * states), None)
             for alias in range(math.ceil(-pitch - turns), math.floor(pitch - turns) + 1):
                 place = np.clip((turns + alias) / pitch, -1, 1)
                 lobes.append(Lobe(math.degrees(math.asin(place)), 0.0, level))

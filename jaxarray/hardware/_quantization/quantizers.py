@@ -6,6 +6,7 @@ import numpy as np
 
 from jaxarray._core import checks
 from jaxarray._core.arrays import Array, ArrayLike, is_traced, namespace
+from jaxarray._core.decibels import amplitude_to_db, db_to_amplitude
 from jaxarray.errors import InputError, JaxarrayWarning
 
 MOST_BITS = 52
@@ -20,9 +21,14 @@ def check_bits(name: str, bits: object) -> int:
     return count
 
 
-def check_range(name: str, range_db: ArrayLike) -> Array:
-    """An attenuator's range in dB."""
-    return checks.single(name, checks.positive(name, range_db))
+def check_attenuator(bits: int | None, range_db: float | None) -> tuple[float, float]:
+    """An attenuator's range and step in dB; both are zero if there is none."""
+    if (bits is None) != (range_db is None):
+        raise InputError("attenuator_bits and attenuator_range_db go together; give both or neither")
+    if range_db is None:
+        return 0.0, 0.0
+    range_db = checks.number("attenuator_range_db", range_db, checks.positive)
+    return range_db, range_db / (2 ** check_bits("attenuator_bits", bits) - 1)
 
 
 def nearest_state(steps: Array) -> Array:
@@ -113,7 +119,7 @@ def quantize_amplitude(
     [0.0, -4.0, -14.0]
     """
     top = 2.0 ** check_bits("bits", bits) - 1
-    step = check_range("range_db", range_db) / top
+    step = checks.single("range_db", checks.positive("range_db", range_db)) / top
     magnitude, phasor = _polar(_widened(weights))
     gain = checks.real("insertion_gain_db", 0 if insertion_gain_db is None else insertion_gain_db)
     checks.broadcast(weights=magnitude.shape, insertion_gain_db=gain.shape)
@@ -121,7 +127,7 @@ def quantize_amplitude(
     magnitude, phasor, gain = xp.broadcast_arrays(magnitude, phasor, gain)
     on, largest = magnitude > 0, magnitude.max(axis=-1, keepdims=True)
     relative = xp.where(on, magnitude, 1) / xp.where(on, largest, 1)
-    wanted = (gain - 20 * xp.log10(relative)) / step
+    wanted = (gain - amplitude_to_db(relative, None)) / step
     state = nearest_state(wanted)
     if not is_traced(state) and (beyond := on & (state > top)).any():
         warnings.warn(
@@ -130,4 +136,4 @@ def quantize_amplitude(
             JaxarrayWarning,
             stacklevel=2,
         )
-    return xp.where(on, largest * phasor * 10 ** ((gain - step * xp.clip(state, 0, top)) / 20), 0)
+    return xp.where(on, largest * phasor * db_to_amplitude(gain - step * xp.clip(state, 0, top)), 0)

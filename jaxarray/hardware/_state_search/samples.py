@@ -1,10 +1,10 @@
-"""Where a search over states looks at the pattern, and how its results are measured."""
+"""Where a search over states looks at the pattern."""
 
 import math
 
 import numpy as np
 
-from jaxarray._beam import ArrayPattern, Beam
+from jaxarray._beam import PowerPattern
 from jaxarray._core.grids import unit_vectors
 from jaxarray._core.sphere import on_circle
 from jaxarray.errors import InputError
@@ -21,7 +21,7 @@ def _check_samples(count: float) -> None:
         )
 
 
-def _all_directions(pattern: ArrayPattern) -> np.ndarray:
+def all_directions(pattern: PowerPattern) -> np.ndarray:
     """Directions that resolve every lobe, with one of each pair of mirror images or each cone."""
     symmetry, step = pattern.symmetry, pattern.cell / _PER_LOBE
     if symmetry.axis is not None and symmetry.side is not None and symmetry.normal is None:
@@ -36,13 +36,3 @@ def _all_directions(pattern: ArrayPattern) -> np.ndarray:
     theta = np.arcsin(np.sqrt(share)) if in_plane else np.arccos(1 - 2 * share)
     horizon = np.arange(0, 360, math.degrees(step))
     return np.vstack([unit_vectors(np.degrees(theta), phi), unit_vectors(np.full_like(horizon, 90), horizon)])
-
-
-def beyond_nulls(pattern: ArrayPattern, beam: Beam, vectors: np.ndarray) -> np.ndarray:
-    """Those of ``vectors`` that are visible and lie past the first minimum round the beam and its twin."""
-    return vectors[pattern.visible(vectors) & ~beam.contains(vectors)]
-
-
-def sidelobe_samples(pattern: ArrayPattern, beam: Beam) -> np.ndarray:
-    """Directions all over the sidelobe region of ``pattern``."""
-    return beyond_nulls(pattern, beam, _all_directions(pattern))

@@ -1,78 +1,37 @@
 """Shifter and attenuator states that do better than rounding."""
 
-import math
 import warnings
-from dataclasses import dataclass
 
 import numpy as np
 
-from jaxarray._beam import ArrayPattern, Beam, find_beam
+from jaxarray._beam import ArrayPattern, Beam, Shaped, find_beam
 from jaxarray._core import checks, progress
 from jaxarray._core.arrays import ArrayLike
 from jaxarray._core.constants import LOWEST_LEVEL_DB
+from jaxarray._core.decibels import amplitude_to_db, db_to_amplitude, db_to_power, power_to_db
+from jaxarray._core.elementary import power
 from jaxarray._core.grids import unit_vectors
-from jaxarray._core.report import Report
+from jaxarray._response import Response
 from jaxarray.errors import InputError, JaxarrayWarning
 from jaxarray.geometry import AntennaArray
-from jaxarray.hardware._quantization.quantizers import check_bits, quantize_amplitude, quantize_phase
-from jaxarray.hardware._state_search.samples import beyond_nulls, sidelobe_samples
-from jaxarray.hardware._state_search.tabu import Settings, Tabu, Terms
+from jaxarray.hardware._quantization.quantizers import (
+    check_attenuator,
+    check_bits,
+    quantize_amplitude,
+    quantize_phase,
+)
+from jaxarray.hardware._state_search.result import StateFigures, StateSearch
+from jaxarray.hardware._state_search.samples import all_directions
+from jaxarray.hardware._state_search.tabu import Settings, Tabu
+from jaxarray.hardware._state_search.terms import Terms
 
 _ROUNDS = 4
-
-
-@dataclass(frozen=True)
-class StateFigures:
-    """One set of weights, measured at the true tops of its lobes.
-
-    Attributes:
-        peak_sidelobe_db: as ``analyze`` gives it.
-        null_db: the level towards each null, relative to the beam's peak.
-        loss_db: how far that peak lies below the peak of the unquantized weights.
-    """
-
-    peak_sidelobe_db: float | None
-    null_db: tuple[float, ...]
-    loss_db: float
-
-
-@dataclass(frozen=True, eq=False)
-class StateSearch(Report):
-    """The result of ``search_states``.
-
-    Attributes:
-        weights, rounded_weights: what the states found give, and what the nearest states give.
-        phase_states: each shifter adds 360·state/2^bits degrees; ``None`` without shifters.
-        attenuator_states: each takes state·range/(2^bits − 1) dB off the largest weight given; or ``None``.
-        before, after: the figures of ``rounded_weights`` and of ``weights``.
-    """
-
-    weights: np.ndarray
-    rounded_weights: np.ndarray
-    phase_states: np.ndarray | None
-    attenuator_states: np.ndarray | None
-    before: StateFigures
-    after: StateFigures
-
-    def rows(self) -> list[tuple[str, str]]:
-        def both(*levels: float | None) -> str:
-            texts = ("none" if level is None else f"{round(level, 2) + 0.0:.2f} dB" for level in levels)
-            return "{} rounded, {} searched".format(*texts)
-
-        nulls = enumerate(zip(self.before.null_db, self.after.null_db, strict=True), 1)
-        changed = np.count_nonzero(self.weights != self.rounded_weights)
-        return [
-            ("Peak sidelobe", both(self.before.peak_sidelobe_db, self.after.peak_sidelobe_db)),
-            *((f"Null {number}", both(*levels)) for number, levels in nulls),
-            ("Loss at the peak", both(self.before.loss_db, self.after.loss_db)),
-            ("Elements changed", f"{changed} of {len(self.weights)}"),
-        ]
 
 
 def _per_element(name: str, value: ArrayLike | None, size: int, device: str, bits: int | None) -> np.ndarray:
     if value is not None and bits is None:
         raise InputError(f"{name} is given, but {device} is not; give both or neither")
-    values = np.asarray(checks.real(name, 0 if value is None else value))
+    values = checks.concrete(name, 0 if value is None else value)
     if values.shape not in ((), (size,)):
         raise InputError(f"{name} must be one value or {size}, one per element, not of shape {values.shape}")
     return np.broadcast_to(values, (size,))
@@ -89,23 +48,20 @@ def _rounded(
     """The hardware, and its states nearest to ``weights``."""
     if phase_bits is None and attenuator_bits is None:
         raise InputError("there are no states to search; give phase_bits, attenuator_bits or both")
-    if (attenuator_bits is None) != (range_db is None):
-        raise InputError("attenuator_bits and attenuator_range_db go together; give both or neither")
-    size = len(weights)
+    (range_db, step_db), size = check_attenuator(attenuator_bits, range_db), len(weights)
     phase = _per_element("insertion_phase", insertion_phase, size, "phase_bits", phase_bits)
     gain = _per_element("insertion_gain_db", insertion_gain_db, size, "attenuator_bits", attenuator_bits)
     magnitude, angle, on = np.abs(weights), np.angle(weights), weights != 0
-    states, phase_states, attenuator_states, step_db = np.zeros((2, size), dtype=np.int64), 1, 1, 0.0
+    states, phase_states, attenuator_states = np.zeros((2, size), dtype=np.int64), 1, 1
     if phase_bits is not None:
         phase_states, angle = 2 ** check_bits("phase_bits", phase_bits), np.radians(phase)
         turns = (np.angle(quantize_phase(weights, phase_bits, insertion_phase=phase)) - angle) / (2 * np.pi)
         states[0] = np.rint(turns * phase_states) % phase_states * on
     if attenuator_bits is not None:
         attenuator_states = 2 ** check_bits("attenuator_bits", attenuator_bits)
-        step_db = checks.number("attenuator_range_db", range_db, checks.positive) / (attenuator_states - 1)
         nearest = quantize_amplitude(magnitude, attenuator_bits, range_db, insertion_gain_db=gain)
-        magnitude = magnitude.max() * 10 ** (gain / 20) * on
-        states[1, on] = np.rint(20 * np.log10(magnitude[on] / nearest[on]) / step_db)
+        magnitude = magnitude.max() * db_to_amplitude(gain) * on
+        states[1, on] = np.rint(amplitude_to_db(magnitude[on] / nearest[on], None) / step_db)
     return Settings(magnitude * np.exp(1j * angle), phase_states, attenuator_states, step_db), states
 
 
@@ -114,10 +70,10 @@ def _measure(
 ) -> tuple[StateFigures, Beam]:
     """The figures of ``weights``, which are on the scale of those of ``ideal``."""
     pattern = ArrayPattern(ideal.array, weights, ideal.wavelength, ideal.half_space)
-    peaks = aim.follow(pattern)
-    levels = np.maximum(pattern.power(nulls) / peaks.power, 10 ** (LOWEST_LEVEL_DB / 10))
-    loss_db = 10 * math.log10(aim.power / peaks.power / np.abs(weights).sum() ** 2)
-    return StateFigures(peaks.peak_sidelobe_db, tuple((10 * np.log10(levels)).tolist()), loss_db), peaks
+    beam = aim.follow(pattern)
+    null_db = tuple(power_to_db(pattern.power(nulls) / beam.power).tolist())
+    loss_db = power_to_db(float(aim.power / beam.power / np.abs(weights).sum() ** 2))
+    return StateFigures(beam.peak_sidelobe_db, null_db, loss_db), beam
 
 
 def search_states(
@@ -135,6 +91,8 @@ def search_states(
     wavelength: ArrayLike = 1,
     half_space: bool = False,
     near: ArrayLike | None = None,
+    difference: bool | None = None,
+    shaped: Shaped | None = None,
     steps: int = 600,
     seed: int = 0,
 ) -> StateSearch:
@@ -152,7 +110,7 @@ def search_states(
         null_margin_db: how far below the peak sidelobe the nulls should lie.
         max_loss_db: how far the field in the beam's direction may fall below that of rounding.
         insertion_phase, insertion_gain_db: of each path, as in ``quantize_phase`` and ``quantize_amplitude``.
-        half_space, near: as in ``analyze``.
+        half_space, near, difference, shaped: as in ``analyze``.
         steps: how many moves to make. Large arrays and several nulls gain from more.
 
     >>> from jaxarray.geometry import linear, steer
@@ -171,10 +129,10 @@ def search_states(
     margin_db = abs(checks.number("null_margin_db", null_margin_db))
     if margin_db > 150:
         raise InputError(f"null_margin_db must be at most 150 in size, not {null_margin_db:g}")
-    kept = 10 ** (-checks.number("max_loss_db", checks.non_negative("max_loss_db", max_loss_db)) / 10)
+    kept = db_to_power(-checks.number("max_loss_db", max_loss_db, checks.non_negative))
     steps, rng = checks.count("steps", steps), np.random.default_rng(checks.count("seed", seed, 0))
 
-    aim = find_beam(ideal, near)
+    aim = find_beam(ideal, near, difference, shaped)
     if aim.grating_lobes:
         warnings.warn(
             f"the weights have a grating lobe of {aim.grating_lobes[0]}, which no states can lower; "
@@ -182,35 +140,36 @@ def search_states(
             JaxarrayWarning,
             stacklevel=2,
         )
-    beams = np.array([lobe.vector for lobe in aim.peaks])
-    positions, scale = array._layout.offsets / ideal.wavelength, np.abs(given).sum()
+    beams = np.array([peak.vector for peak in aim.peaks])
+    response, scale = Response(array, ideal.wavelength), np.abs(given).sum()
 
     def terms(vectors: np.ndarray) -> Terms:
-        gains = np.sqrt(ideal.element_power(vectors) / aim.power) / scale
-        gains[len(beams) : len(beams) + len(towards)] *= 10 ** (margin_db / 20)
-        return Terms(positions, vectors, gains)
+        gains = np.full(len(vectors), aim.power**-0.5 / scale)
+        gains[len(beams) : len(beams) + len(towards)] *= db_to_amplitude(margin_db)
+        return Terms(response, ideal.in_view(vectors), gains)
+
+    def sidelobes(vectors: np.ndarray) -> np.ndarray:
+        visible = vectors[ideal.visible(vectors)]
+        return visible[~aim.contains(visible)]
 
     def cost(figures: StateFigures) -> float:
         sidelobe_db = LOWEST_LEVEL_DB if figures.peak_sidelobe_db is None else figures.peak_sidelobe_db
         return max([sidelobe_db, *(level + margin_db for level in figures.null_db)])
 
     rounded = settings.weights(start)
-    least_power = kept * (1 - 1e-12) * float(np.abs(terms(beams).field(rounded)).min()) ** 2
-    before, peaks = _measure(ideal, aim, rounded / scale, towards)
-    vectors = np.vstack([beams, towards, sidelobe_samples(ideal, aim)])
+    least_power = kept * (1 - 1e-12) * float(power(terms(beams).field(rounded)).sum(axis=0).min())
+    before, beam = _measure(ideal, aim, rounded / scale, towards)
+    vectors = np.vstack([beams, towards, sidelobes(all_directions(ideal))])
     best, after, states = start, before, start
     for done in range(_ROUNDS if len(vectors) > len(beams) else 0):
         # Samples on the last true peaks keep the search from hiding a lobe between samples.
         vectors = np.vstack(
-            [
-                vectors,
-                beyond_nulls(ideal, aim, np.reshape([lobe.vector for lobe in peaks.sidelobes], (-1, 3))),
-            ]
+            [vectors, sidelobes(np.reshape([lobe.vector for lobe in beam.sidelobes], (-1, 3)))]
         )
         search = Tabu(settings, terms(vectors), len(beams), len(towards), least_power, rng)
         last, states = states, search.run(states, (steps + done) // _ROUNDS)
         if (states != last).any():
-            figures, peaks = _measure(ideal, aim, settings.weights(states) / scale, towards)
+            figures, beam = _measure(ideal, aim, settings.weights(states) / scale, towards)
             if cost(figures) < cost(after) - 1e-6:
                 best, after = states, figures
         progress.report("Searching states", done + 1, _ROUNDS)

@@ -4,15 +4,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from jaxarray._core.elementary import quick_phasor
+from jaxarray._core.decibels import db_to_amplitude
+from jaxarray._core.elementary import power
+from jaxarray.hardware._state_search.terms import Terms
 
-_MOST_STORED_TERMS = 2**22
-_BLOCK_TERMS = 2**18
 # A step tries so many moves on the highest samples, and then the best few on all samples.
 _MOVES, _PAIRS, _HIGHEST, _SHORTLIST = 256, 48, 96, 8
 _STEPS_BEFORE_RESTART = 40
 # Far above any ratio of powers, so that every state within the allowed loss beats every state beyond it.
 _FORBIDDEN = 1e12
+
+
+def _total_power(fields: np.ndarray) -> np.ndarray:
+    """Over the components of fields ``(..., C, M)``."""
+    return power(fields[..., 0, :]) if fields.shape[-2] == 1 else power(fields).sum(axis=-2)
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +34,7 @@ class Settings:
 
     def weights(self, states: np.ndarray, elements: np.ndarray | slice = slice(None)) -> np.ndarray:
         turns, loss_db = states[0] / self.phase_states, states[1] * self.step_db
-        return self.base[elements] * quick_phasor(turns) * 10 ** (-loss_db / 20)
+        return self.base[elements] * np.exp(2j * np.pi * turns) * db_to_amplitude(-loss_db)
 
     def moves(self, states: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The element and the new states of every move by one step of one device."""
@@ -39,29 +44,6 @@ class Settings:
         moved[0] %= self.phase_states
         possible = (moved[1] >= 0) & (moved[1] < self.attenuator_states) & (self.base[elements] != 0)
         return elements[possible], moved[:, possible]
-
-
-class Terms:
-    """The field of each element towards each sample: stored if small, and otherwise made on demand."""
-
-    def __init__(self, positions: np.ndarray, vectors: np.ndarray, gains: np.ndarray):
-        self.positions, self.vectors, self.gains = positions, vectors, gains
-        self._stored: np.ndarray | None = None
-        if len(positions) * len(vectors) <= _MOST_STORED_TERMS:
-            self._stored = quick_phasor(positions @ vectors.T) * gains[None, :]
-
-    def of(self, elements: np.ndarray, samples: np.ndarray | None = None) -> np.ndarray:
-        """``(elements, samples)``."""
-        if self._stored is not None:
-            return self._stored[elements] if samples is None else self._stored[np.ix_(elements, samples)]
-        chosen = slice(None) if samples is None else samples
-        # Seven digits are enough to choose moves by; the results are measured in full precision.
-        return quick_phasor(self.positions[elements] @ self.vectors[chosen].T) * self.gains[chosen]
-
-    def field(self, weights: np.ndarray) -> np.ndarray:
-        blocks = min(len(weights), 1 + len(weights) * len(self.vectors) // _BLOCK_TERMS)
-        parts = np.array_split(np.arange(len(weights)), blocks)
-        return sum((weights[part] @ self.of(part) for part in parts), np.zeros(len(self.vectors), complex))
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,8 +62,8 @@ class Tabu:
 
     def _costs(self, fields: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The highest power relative to the beam, and the 8-norm that guides the search to lower it."""
-        power = fields.real**2 + fields.imag**2
-        beam, rest = np.maximum(power[..., : self.beams].min(axis=-1), 1e-100), power[..., self.beams :]
+        powers = _total_power(fields)
+        beam, rest = np.maximum(powers[..., : self.beams].min(axis=-1), 1e-100), powers[..., self.beams :]
         penalty = _FORBIDDEN * np.maximum(self.least_power / beam - 1, 0)
         highest = rest.max(axis=-1)
         rest *= rest
@@ -95,8 +77,8 @@ class Tabu:
         if self.nulls:
             left = np.zeros((count, count))
             for null in range(self.beams, self.beams + self.nulls):
-                both = (field[null] + changes[:, null])[:, None] + changes[None, :, null]
-                left += both.real**2 + both.imag**2
+                for now, steps in zip(field[:, null], changes[:, :, null].T, strict=True):
+                    left += power((now + steps)[:, None] + steps[None, :])
             left[elements[:, None] >= elements[None, :]] = np.inf
             best = np.argpartition(left.ravel(), min(_PAIRS, left.size - 1))[:_PAIRS]
             pairs = np.array(np.divmod(best, count))
@@ -104,12 +86,12 @@ class Tabu:
             pairs = self.rng.integers(count, size=(2, _PAIRS))
         return pairs[:, elements[pairs[0]] != elements[pairs[1]]]
 
-    def _watched(self, field: np.ndarray) -> np.ndarray:
+    def _critical(self, field: np.ndarray) -> np.ndarray:
         """The beams, the nulls and the highest other samples."""
-        fixed = self.beams + self.nulls
-        if len(field) <= fixed + _HIGHEST:
-            return np.arange(len(field))
-        highest = np.argpartition(-np.abs(field[fixed:]), _HIGHEST)[:_HIGHEST]
+        fixed, count = self.beams + self.nulls, field.shape[1]
+        if count <= fixed + _HIGHEST:
+            return np.arange(count)
+        highest = np.argpartition(-_total_power(field[:, fixed:]), _HIGHEST)[:_HIGHEST]
         return np.concatenate([np.arange(fixed), fixed + highest])
 
     def _step(self, states: np.ndarray, field: np.ndarray, free: np.ndarray, record: float) -> np.ndarray:
@@ -120,15 +102,18 @@ class Tabu:
             return allowed
         elements, moved = elements[allowed], moved[:, allowed]
         change = self.settings.weights(moved, elements) - self.settings.weights(states[:, elements], elements)
-        watched = self._watched(field)
-        changes = change[:, None] * self.terms.of(elements, watched)
+        critical = self._critical(field)
+        changes = change[:, None, None] * self.terms.at(critical, elements)
         pairs = self._pairs(elements, changes, field)
-        rough = self._costs(field[watched] + np.vstack([changes, changes[pairs].sum(axis=0)]))[1]
+        rough = self._costs(field[:, critical] + np.vstack([changes, changes[pairs].sum(axis=0)]))[1]
         count = len(elements)
         # Pairs are listed apart, since their larger changes look better on few samples than they are.
         options = [np.array([index]) for index in np.argsort(rough[:count])[:_SHORTLIST]]
         options += list(pairs.T[np.argsort(rough[count:])[: _SHORTLIST // 2]])
-        fields = field + np.array([change[option] @ self.terms.of(elements[option]) for option in options])
+        moves = np.concatenate(options)
+        steps = change[moves, None, None] * self.terms.of(elements[moves])
+        parts = np.split(steps, np.cumsum([len(option) for option in options[:-1]], dtype=int))
+        fields = field + np.array([part.sum(axis=0) for part in parts])
         highest, norm = self._costs(fields)
         best = int(np.argmin(highest if highest.min() < record else norm))
         states[:, elements[options[best]]], field[:] = moved[:, options[best]], fields[best]
@@ -142,7 +127,7 @@ class Tabu:
             pick = self.rng.integers(len(elements), size=1)
             element, new = elements[pick], moved[:, pick]
             change = self.settings.weights(new, element) - self.settings.weights(states[:, element], element)
-            field += change @ self.terms.of(element)
+            field += change * self.terms.of(element)[0]
             states[:, element] = new
         return states, field
 

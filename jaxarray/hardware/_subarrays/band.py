@@ -4,20 +4,25 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from jaxarray._beam import ArrayPattern
 from jaxarray._core import checks, progress
-from jaxarray._core.arrays import ArrayLike, is_traced
+from jaxarray._core.arrays import ArrayLike
+from jaxarray._core.decibels import power_to_db
+from jaxarray._core.elementary import power
 from jaxarray._core.report import Report
-from jaxarray._core.sphere import climb
+from jaxarray._core.sphere import PowerFunction, climb
+from jaxarray._response import check_array
 from jaxarray.errors import InputError
 from jaxarray.geometry import AntennaArray
-from jaxarray.hardware._quantization.beam import one_beam, one_set
+from jaxarray.hardware._aim import Aim
 from jaxarray.hardware._subarrays.grouping import SubarraySteering
+
+# A smaller array is climbed in the steps of one this many wavelengths across.
+_LEAST_DIAMETER = 8
 
 
 @dataclass(frozen=True, eq=False)
 class BandResponse(Report):
-    """The array factor's beam at each ``frequency_ratio``. Losses are against true delay at every element.
+    """The beam at each ``frequency_ratio``. Losses are against true delay at every element.
 
     Attributes:
         squint: the angle along θ̂ from the wanted direction to the peak, in degrees.
@@ -54,13 +59,36 @@ def _best_plane_wave(
     return guess / np.linalg.norm(guess) if np.linalg.norm(guess) > 1e-9 else aim
 
 
+def _follow(aim: Aim, taper: np.ndarray, steering: SubarraySteering, ratio: float) -> list[float]:
+    """The squint, and the losses at the peak and on aim, at one frequency."""
+    fields, wanted = taper * aim.patterns(), aim.frame[0]
+    sizes, in_phase = np.linalg.norm(fields, axis=0), power(fields.sum(axis=1)).sum()
+    if in_phase <= (1e-3 * sizes.sum()) ** 2:
+        raise InputError(
+            "taper sums to zero towards the beam, so there is no beam to follow; give an unsteered sum "
+            "taper, and a direction that the elements radiate in"
+        )
+    steered = fields * steering.weights(ratio)
+
+    def level(vectors: np.ndarray) -> np.ndarray:
+        return power(aim.response.factor(steered, vectors)).sum(axis=0) / in_phase
+
+    paths = steering.delays * ratio - steering.phases / 360
+    starts = np.stack([wanted, _best_plane_wave(aim.positions, sizes, wanted, paths)])
+    levels, diameter = level(starts), 2 * np.linalg.norm(aim.positions, axis=1).max()
+    pattern = PowerFunction(level, 1 / max(diameter, _LEAST_DIAMETER))
+    (peak,), (top,) = climb(pattern, starts[[np.argmax(levels)]], precise=True)
+    return [np.degrees(np.arctan2(peak @ aim.frame[1], peak @ wanted)), *-power_to_db([top, levels[0]])]
+
+
 def band_response(
     array: AntennaArray, taper: ArrayLike, steering: SubarraySteering, frequency_ratio: ArrayLike
 ) -> BandResponse:
     """Squint and loss of the unsteered ``taper`` under ``steering``, at each ``frequency_ratio`` f/f₀.
 
     Phase alone puts the beam at sin θ = sin θ₀·f₀/f. Delay between subarrays holds it near θ₀, and what is
-    left is mostly the loss of the squinted subarray pattern (Kummer 1992). The element is left out.
+    left is mostly the loss of the squinted subarray pattern (Kummer 1992). Each element counts with its own
+    field in the wanted direction; how its pattern changes across the squint is left out.
 
     >>> from jaxarray import geometry, hardware
     >>> line = geometry.linear(16)
@@ -70,27 +98,16 @@ def band_response(
     """
     if not isinstance(steering, SubarraySteering):
         raise InputError(f"steering must be the result of steer_subarrays, not {type(steering).__name__}")
-    positions, frame, wavelength = one_beam(array, steering.theta, steering.phi, steering.wavelength)
-    if len(steering.phases) != array.size:
+    if len(steering.phases) != check_array(array).size:
         raise InputError(f"steering is for {len(steering.phases)} elements, but array has {array.size}")
-    taper = one_set("taper", taper, array.size)
-    coherence = abs(taper.sum()) / np.abs(taper).sum()
-    if coherence < 1e-3:
-        raise InputError("taper sums to zero, so it has no beam to follow; give an unsteered sum taper")
-    ratios = checks.positive("frequency_ratio", frequency_ratio)
-    if is_traced(ratios) or ratios.ndim > 1 or not ratios.size:
-        raise InputError("frequency_ratio must be one number or a flat list of them, and not traced")
-    ratios, aim, found = ratios.reshape(-1), frame[0], []
+    taper = checks.one_set(taper, array.size, name="taper")
+    ratios, found = checks.number_list("frequency_ratio", frequency_ratio, checks.positive), []
+    if not ratios.size:
+        raise InputError("frequency_ratio is empty; give one number or a list of them")
     for done, ratio in enumerate(ratios, 1):
-        weights = taper * steering.weights(ratio)
-        pattern = ArrayPattern(array, weights, wavelength / ratio, False).factor(aim)
-        paths = steering.delays - steering.phases / 360 / ratio
-        starts = np.stack([aim, _best_plane_wave(positions, np.abs(taper), aim, paths)])
-        power = pattern.power(starts)
-        peaks, tops = climb(pattern, starts[[np.argmax(power)]], precise=True)
-        found.append((np.arctan2(peaks[0] @ frame[1], peaks[0] @ aim), tops[0], power[0]))
+        aim = Aim.at(array, steering.theta, steering.phi, steering.wavelength / ratio)
+        found.append(_follow(aim, taper / np.abs(taper).max(), steering, ratio))
         progress.report("Sweeping the band", done, len(ratios))
-    squint, *powers = np.array(found).T
-    figures = np.stack([np.degrees(squint), *10 * np.log10(coherence**2 / np.maximum(powers, 1e-30))])
+    figures = np.array(found).T
     # Rounding noise would print as a squint at the design frequency.
     return BandResponse(ratios, *np.where(np.abs(figures) < 1e-11, 0.0, figures))

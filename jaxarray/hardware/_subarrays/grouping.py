@@ -9,15 +9,15 @@ import numpy as np
 from jaxarray._core import checks
 from jaxarray._core.arrays import Array, ArrayLike, namespace
 from jaxarray._core.report import Report
+from jaxarray._response import check_array
 from jaxarray.errors import InputError
 from jaxarray.geometry import AntennaArray
-from jaxarray.geometry._shared import check_array
-from jaxarray.hardware._quantization.beam import one_beam
+from jaxarray.hardware._aim import Aim
 from jaxarray.hardware._quantization.quantizers import check_bits, nearest_state, quantize_phase
 
 
 @dataclass(frozen=True, eq=False)
-class DelayTier:
+class DelayTier(Report):
     """One level of delay units. Delays are in periods of the design frequency.
 
     Attributes:
@@ -39,6 +39,10 @@ class DelayTier:
     def bits(self) -> int | None:
         """The bits that cover ``span``."""
         return None if self.step is None else round(self.span / self.step).bit_length()
+
+    def rows(self) -> list[tuple[str, str]]:
+        bits = "" if self.bits is None else f" in steps of {self.step:g}: {self.bits} bits"
+        return [("Delay units", f"{len(self.delays)} over {self.span:.4g} periods{bits}")]
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,10 +75,9 @@ class SubarraySteering(Report):
     def rows(self) -> list[tuple[str, str]]:
         """The table, as pairs of a label and a text."""
         rows = [("Phase shifters", f"{len(self.phases)}, set for θ = {self.theta:g}°, φ = {self.phi:g}°")]
-        for number, tier in enumerate(self.tiers, 1):
-            bits = "" if tier.bits is None else f" in steps of {tier.step:g}: {tier.bits} bits"
-            rows.append((f"Delay tier {number}", f"{len(tier.delays)} over {tier.span:.4g} periods{bits}"))
-        return rows
+        return rows + [
+            (f"Delay tier {number}", tier.rows()[0][1]) for number, tier in enumerate(self.tiers, 1)
+        ]
 
 
 def subarray_labels(array: AntennaArray, shape: int | tuple[int, int]) -> np.ndarray:
@@ -137,18 +140,18 @@ def steer_subarrays(
     Phase shifters  16, set for θ = 30°, φ = 0°
     Delay tier 1    4 over 3 periods in steps of 0.5: 3 bits
     """
-    positions, frame, wavelength = one_beam(array, theta, phi, wavelength)
+    aim = Aim.at(array, theta, phi, wavelength)
     if not isinstance(tiers, Sequence | np.ndarray):
         raise InputError(f"tiers must be a list such as [subarray_labels(array, 4)], not {tiers!r}")
     steps = [None] * len(tiers) if delay_steps is None else delay_steps
     if np.shape(np.asarray(steps, dtype=object)) != (len(tiers),):
         raise InputError(f"delay_steps must list one step for each of {len(tiers)} tiers, not be {steps!r}")
-    remaining, labels, built = positions @ frame[0], np.zeros(array.size, dtype=int), []
+    remaining, labels, built = aim.positions @ aim.frame[0], np.zeros(array.size, dtype=int), []
     for index, (tier, step) in enumerate(zip(tiers, steps, strict=True)):
         labels = _labels(f"tiers[{index}]", tier, labels)
         delays = np.bincount(labels, remaining) / np.bincount(labels)
         if step is not None:
-            step = float(checks.positive(f"delay_steps[{index}]", step))
+            step = checks.number(f"delay_steps[{index}]", step, checks.positive)
             delays = step * nearest_state(delays / step)
         remaining = remaining - delays[labels]
         built.append(DelayTier(labels, delays, step))
@@ -156,4 +159,4 @@ def steer_subarrays(
     if phase_bits is not None:
         wanted = np.exp(1j * np.radians(phases))
         phases += np.angle(quantize_phase(wanted, check_bits("phase_bits", phase_bits)) / wanted, deg=True)
-    return SubarraySteering(tuple(built), phases, float(theta), float(phi), wavelength)
+    return SubarraySteering(tuple(built), phases, aim.theta, aim.phi, float(aim.response.wavelength))

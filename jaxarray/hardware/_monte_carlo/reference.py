@@ -1,5 +1,6 @@
 """The error-free design that the trials are judged against."""
 
+import functools
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -7,13 +8,15 @@ from typing import TypeAlias
 
 import numpy as np
 
-from jaxarray._beam import ArrayPattern, Beam, find_beam
+from jaxarray._beam import ArrayPattern, Beam
+from jaxarray._core import elementary
 from jaxarray._core.arrays import ArrayLike
-from jaxarray._core.grids import UV, Grid, angles_of, check_grid, unit_vectors
-from jaxarray._core.random_errors import ErrorModel, Tolerances
+from jaxarray._core.decibels import db_to_power, power_to_db
+from jaxarray._core.grids import UV, Grid, angles_of, check_grid
+from jaxarray._core.random_errors import ErrorModel
 from jaxarray.errors import InputError
-from jaxarray.hardware._monte_carlo.beam import default_grid
-from jaxarray.hardware._monte_carlo.tally import interior, lobe_top
+from jaxarray.hardware._monte_carlo.grid import default_grid
+from jaxarray.hardware._monte_carlo.lobes import interior, lobe_top
 from jaxarray.hardware._rician import rician_probability
 
 Ceiling: TypeAlias = ArrayLike | Callable[[np.ndarray, np.ndarray], ArrayLike]
@@ -22,12 +25,12 @@ _MOST_DIRECTIONS = 2**21
 
 
 @dataclass(frozen=True, eq=False)
-class Design:
+class Reference:
     """The design at its samples: a grid's directions, flattened, and then the tops of its highest lobes.
 
     Attributes:
-        power, gains: of the array and of one element, relative to the beam's peak for the weights of
-            ``pattern``.
+        power: relative to the beam's peak.
+        incoherent: Σ|wₙfₙ|² on the same scale; errors scatter a share of it.
         is_sidelobe: which samples are visible and outside the main lobe.
     """
 
@@ -36,25 +39,24 @@ class Design:
     grid: Grid
     vectors: np.ndarray
     power: np.ndarray
-    gains: np.ndarray
+    incoherent: np.ndarray
     visible: np.ndarray
     is_sidelobe: np.ndarray
 
     @staticmethod
-    def of(pattern: ArrayPattern, grid: Grid | None, near: ArrayLike | None, errors: Tolerances) -> "Design":
-        beam = find_beam(pattern, near)
-        tops = np.zeros((0, 2))
+    def of(pattern: ArrayPattern, beam: Beam, grid: Grid | None, model: ErrorModel) -> "Reference":
+        tops = np.zeros((0, 3))
         if grid is None:
-            grid = default_grid(pattern, beam, errors.position_rms)
+            grid = default_grid(pattern, beam, np.array(model.position_rms))
             # A lobe that the horizon cuts has its top where no grid can interpolate.
-            tops = np.reshape([(lobe.theta, lobe.phi) for lobe in beam.sidelobes], (-1, 2))
+            tops = np.reshape([lobe.vector for lobe in beam.sidelobes], (-1, 3))
         size = math.prod(check_grid(grid).shape)
         if size > _MOST_DIRECTIONS:
             raise InputError(
                 f"the grid would have {size:,} directions, each with a histogram, and the limit is "
                 f"{_MOST_DIRECTIONS:,}; give a grid that is a cut, or a part of the pattern"
             )
-        vectors = np.vstack([grid.unit_vectors().reshape(-1, 3), unit_vectors(*tops.T)])
+        vectors = np.vstack([grid.unit_vectors().reshape(-1, 3), tops])
         visible = pattern.visible(vectors)
         if isinstance(grid, UV):
             visible[:size] &= grid.visible.ravel()
@@ -62,19 +64,34 @@ class Design:
             raise InputError("grid has no visible direction; give some with θ ≤ 90, or with u² + v² ≤ 1")
         is_sidelobe = visible.copy()
         is_sidelobe[visible] = ~beam.contains(vectors[visible])
-        power, gains = pattern.power(vectors) / beam.power, pattern.element_power(vectors) / beam.power
-        return Design(pattern, beam, grid, vectors, power, gains, visible, is_sidelobe & (gains > 0))
+        power = pattern.power(vectors) / beam.power
+        incoherent = pattern.element_power(vectors) * (elementary.power(pattern.weights).sum() / beam.power)
+        return Reference(
+            pattern, beam, grid, vectors, power, incoherent, visible, is_sidelobe & (incoherent > 0)
+        )
+
+    @property
+    def grid_size(self) -> int:
+        """How many of the samples belong to the grid."""
+        return math.prod(self.grid.shape)
+
+    @functools.cached_property
+    def solid_angle(self) -> float:
+        """The radiated power over the power at the peak."""
+        return self.pattern.total_power() / self.beam.power
 
     def sidelobe_db(self) -> float:
         """The design's peak sidelobe, exact if its tops are samples, or else interpolated as a trial's."""
-        size, level = math.prod(self.grid.shape), self.power * self.is_sidelobe
+        size, level = self.grid_size, self.power * self.is_sidelobe
         if level[size:].any():
-            return 10 * math.log10(level.max())
-        reach = interior(self.grid)
-        power, scale = (part[:size].reshape(reach.shape[1:]) for part in (self.power, self.is_sidelobe))
+            return power_to_db(float(level.max()))
+        is_interior = interior(self.grid)
+        power, scale = (part[:size].reshape(is_interior.shape[1:]) for part in (self.power, self.is_sidelobe))
         rows, columns = np.indices(power.shape)
-        top = lobe_top(lambda row, column: np.sqrt(power[row, column]), rows, columns, reach) ** 2 * scale
-        return 10 * math.log10(max(top.max(), level.max(), 1e-30))
+        top = (
+            lobe_top(lambda row, column: np.sqrt(power[row, column]), rows, columns, is_interior) ** 2 * scale
+        )
+        return power_to_db(float(max(top.max(), level.max())))
 
     def scale_for(self, ceiling_db: Ceiling) -> np.ndarray:
         """At each sample, one over the ceiling's power; zero where nothing is asked."""
@@ -91,19 +108,17 @@ class Design:
                 "or an array together with a grid of its shape"
             )
         levels = np.abs(levels.ravel().astype(float))
-        scale = np.where(self.is_sidelobe & np.isfinite(levels), 10 ** (np.minimum(levels, 300) / 10), 0)
+        scale = np.where(self.is_sidelobe & np.isfinite(levels), db_to_power(np.minimum(levels, 300)), 0)
         if not scale.any():
             raise InputError("ceiling_db limits no sidelobe on the grid; widen the grid, or leave it out")
         return scale
 
-    def most_exposed(self, scale: np.ndarray, errors: Tolerances) -> tuple[int, float]:
+    def most_exposed(self, scale: np.ndarray, model: ErrorModel) -> tuple[int, float]:
         """The sample least likely to stay under its ceiling, and Hsiao's Rician chance that it does."""
-        model, wavelength = ErrorModel.of(errors), self.pattern.wavelength
-        limited = np.flatnonzero(scale)
-        kept, scattered = model.moments(self.vectors[limited], wavelength)
-        floor = scattered * np.sum(np.abs(self.pattern.weights) ** 2) * self.gains[limited]
-        sigma = np.sqrt(np.maximum(floor / 2, 1e-60))
+        limited, wavelength = np.flatnonzero(scale), self.pattern.wavelength
+        coherent, scattered = model.moments(self.vectors[limited], wavelength)
+        sigma = np.sqrt(np.maximum(scattered * self.incoherent[limited] / 2, 1e-60))
         ceiling = np.sqrt(model.moments(self.beam.vector, wavelength).coherent / scale[limited])
-        level = np.sqrt(kept * self.power[limited])
+        level = np.sqrt(coherent * self.power[limited])
         worst = np.argmin((ceiling - level) / sigma)
         return int(limited[worst]), float(rician_probability(ceiling[worst], level[worst], sigma[worst]))

@@ -1,43 +1,17 @@
-"""The error-free beam: its main lobe, a grid that resolves its sidelobes, and where a trial moves it."""
+"""The peak of each trial, from its power at a few directions on the top of the error-free beam."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from jaxarray._beam import Beam, PowerPattern
-from jaxarray._core.grids import UV, Directions, Grid, ThetaPhi, angles_of
-from jaxarray._core.sphere import ZENITH, across, on_circle, unit
+from jaxarray._core.sphere import across, on_circle, unit
 
-_PER_LOBE_ON_CUT, _PER_LOBE = 16, 6
 _NODES = np.sin(np.pi * np.arange(-3, 4) / 7)
 _TO_POWERS = np.linalg.inv(np.vander(_NODES, increasing=True))
 # The patch spans this share of the half-power beamwidth.
 _PATCH_SHARE = 0.7
 _MOST_STEPS = 10
-
-
-def default_grid(pattern: PowerPattern, beam: Beam, position_rms: np.ndarray) -> Grid:
-    """The fewest directions that show every sidelobe, once position errors have broken what they break."""
-    axis, side = pattern.symmetry.axis, pattern.symmetry.side
-    if axis is not None and side is not None and not (position_rms * (1 - np.abs(axis)) > 0).any():
-        step = pattern.cell / _PER_LOBE_ON_CUT
-        if abs(axis[0]) == 1 and side @ ZENITH == 1:
-            return UV(np.linspace(-1, 1, 2 * math.ceil(1 / step) + 1), [0])
-        reach = float(pattern.reach(axis, side))
-        return Directions(*angles_of(on_circle(axis, side, np.linspace(0, reach, math.ceil(reach / step)))))
-    step = pattern.cell / _PER_LOBE
-    front = pattern.half_space or (pattern.symmetry.mirrored_in_z and not position_rms[2])
-    # Near the horizon (u, v) samples are too far apart in cos θ for anything but a flat array.
-    normal = pattern.symmetry.normal
-    is_flat = pattern.symmetry.mirrored_in_z or (normal is not None and normal @ ZENITH == 1)
-    if front and is_flat:
-        count = math.ceil(1 / step) + 1
-        steps = np.arange(-count, count + 1)
-        return UV(*(step * (steps + (centre / step + 0.5) % 1 - 0.5) for centre in beam.vector[:2]))
-    last, count = (90, math.ceil(np.pi / 2 / step)) if front else (180, math.ceil(np.pi / step))
-    around = 4 * math.ceil(np.pi / 2 / step)
-    return ThetaPhi(np.linspace(0, last, count + 1), np.linspace(0, 360, around + 1))
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,8 +29,11 @@ class Patch:
 
     @staticmethod
     def on(pattern: PowerPattern, beam: Beam) -> "Patch":
+        """The patch on the beam's peak."""
         centre, line = beam.vector, pattern.symmetry.axis
         axes = np.array(beam.headings)
+        if line is not None and pattern.symmetry.normal is not None and abs(centre @ line) > 1 - 1e-12:
+            line = None  # a round plane's beam on its axis is a pencil, which errors can move either way
         if line is not None:
             outward = across(centre, line)
             outward = outward if outward @ axes.sum(axis=0) >= 0 else -outward
@@ -65,7 +42,13 @@ class Patch:
         for index in range(2 if line is None else 1):
             edges = [edge.half_power for edge in beam.edges(axes[index]) if edge.half_power]
             widths[index] = _PATCH_SHARE * min(edges, default=0)
-        return Patch(centre, axes, widths)
+        # The polynomial follows one crest of a shaped beam, and not its whole ripple.
+        return Patch(centre, axes, widths.clip(max=pattern.cell / 2) if beam.kind == "shaped" else widths)
+
+    def moved_to(self, centre: np.ndarray) -> "Patch":
+        """The same patch, carried along a great circle to another peak."""
+        middle = unit(self.centre + centre)
+        return Patch(centre, self.axes - 2 * np.outer(self.axes @ middle, middle), self.widths)
 
     @property
     def vectors(self) -> np.ndarray:
