@@ -6,17 +6,27 @@ compilation and loses no digits. The same code runs on ``jax.numpy`` when a valu
 
 import dataclasses
 import hashlib
+from collections.abc import Sequence
 from typing import Any, TypeAlias, TypeVar
 
 import jax
 import jax.numpy as jnp
 import numpy as np
 
-Array: TypeAlias = Any
+Array: TypeAlias = np.ndarray | jax.Array
 """A NumPy array, a JAX array or a tracer."""
 
-ArrayLike: TypeAlias = Any
+ArrayLike: TypeAlias = Array | np.number | complex | Sequence[Any]
 """An ``Array``, a number or nested sequences of numbers."""
+
+Real: TypeAlias = Array | float
+"""An ``Array`` or a number, such as a wavelength that has been checked."""
+
+HostOrTraced: TypeAlias = np.ndarray | Any
+"""A NumPy array, unless it was computed from a tracer. Code that knows it is concrete needs no cast."""
+
+SameKind = TypeVar("SameKind", bound=Array)
+"""For a function that gives NumPy arrays for NumPy arrays, and JAX arrays for JAX arrays."""
 
 _Class = TypeVar("_Class", bound=type)
 

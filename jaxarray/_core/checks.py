@@ -10,7 +10,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from jaxarray._core.arrays import Array, ArrayLike, is_traced
+from jaxarray._core.arrays import Array, ArrayLike, HostOrTraced, is_traced
 from jaxarray.errors import InputError
 
 _Value = TypeVar("_Value")
@@ -32,7 +32,7 @@ def _numbers(name: str, value: ArrayLike) -> np.ndarray:
     return array
 
 
-def real(name: str, value: ArrayLike) -> Array:
+def real(name: str, value: ArrayLike) -> HostOrTraced:
     """Finite real numbers: a read-only float64 copy on the host, or the tracer."""
     array = jnp.asarray(value) if is_traced(value) else _numbers(name, value)
     if array.dtype.kind == "c":
@@ -44,7 +44,7 @@ def real(name: str, value: ArrayLike) -> Array:
     return copy
 
 
-def positive(name: str, value: ArrayLike) -> Array:
+def positive(name: str, value: ArrayLike) -> HostOrTraced:
     """As ``real``, and above zero."""
     array = real(name, value)
     if not is_traced(array) and (array <= 0).any():
@@ -52,7 +52,7 @@ def positive(name: str, value: ArrayLike) -> Array:
     return array
 
 
-def non_negative(name: str, value: ArrayLike) -> Array:
+def non_negative(name: str, value: ArrayLike) -> HostOrTraced:
     """As ``real``, and not below zero."""
     array = real(name, value)
     if not is_traced(array) and (array < 0).any():
@@ -60,7 +60,7 @@ def non_negative(name: str, value: ArrayLike) -> Array:
     return array
 
 
-def single(name: str, array: Array) -> Array:
+def single(name: str, array: Array) -> HostOrTraced:
     """Refuse several values where one is meant."""
     if array.ndim:
         raise InputError(f"{name} must be a single number, but has shape {array.shape}")
@@ -104,7 +104,7 @@ def angle_pairs(name: str, value: ArrayLike) -> np.ndarray:
     return angles
 
 
-def from_broadside(name: str, value: ArrayLike) -> Array:
+def from_broadside(name: str, value: ArrayLike) -> HostOrTraced:
     """As ``real``, and within 90 degrees of broadside."""
     array = real(name, value)
     if not is_traced(array) and (np.abs(array) > 90).any():

@@ -7,10 +7,10 @@ import jax.numpy as jnp
 import numpy as np
 from numpy.polynomial import Chebyshev, Polynomial
 
-from jaxarray._core.arrays import Array, namespace
+from jaxarray._core.arrays import Array, HostOrTraced, Real, namespace
 
 
-def horner(coefficients: Array, x: Array) -> Array:
+def horner(coefficients: Array, x: Array) -> HostOrTraced:
     """The polynomial with these coefficients, highest power first, unrolled so that XLA fuses it."""
     total = coefficients[0]
     for coefficient in coefficients[1:]:
@@ -44,7 +44,7 @@ def _cos_sin_turns(turns: jax.Array) -> tuple[jax.Array, jax.Array]:
 
 
 @_cos_sin_turns.defjvp
-def _cos_sin_turns_jvp(primals: tuple[Array], tangents: tuple[Array]) -> tuple[Array, Array]:
+def _cos_sin_turns_jvp(primals: tuple[Array], tangents: tuple[Array]) -> tuple[HostOrTraced, HostOrTraced]:
     cos, sin = _cos_sin_turns(*primals)
     step = math.tau * tangents[0]
     return (cos, sin), (-sin * step, cos * step)
@@ -58,7 +58,7 @@ def _host_sine(turns: np.ndarray) -> np.ndarray:
     return 2 * tangent / (1 + tangent * tangent)
 
 
-def cos_sin_turns(turns: Array) -> tuple[Array, Array]:
+def cos_sin_turns(turns: Real) -> tuple[HostOrTraced, HostOrTraced]:
     """cos and sin of 2π·turns, exactly zero at the quarter turns.
 
     Reducing the range in turns is exact, and a polynomial then vectorises where XLA's float64 sine
@@ -71,12 +71,12 @@ def cos_sin_turns(turns: Array) -> tuple[Array, Array]:
     return _host_sine(0.25 - size), _host_sine(np.copysign(np.minimum(size, 0.5 - size), reduced))
 
 
-def cos_sin_degrees(degrees: Array) -> tuple[Array, Array]:
+def cos_sin_degrees(degrees: Real) -> tuple[HostOrTraced, HostOrTraced]:
     """cos and sin of an angle in degrees."""
     return cos_sin_turns(degrees / 360)
 
 
-def phasor(turns: Array) -> Array:
+def phasor(turns: Real) -> HostOrTraced:
     """exp(j·2π·turns)."""
     cos, sin = cos_sin_turns(turns)
     return jax.lax.complex(cos, sin) if namespace(turns) is jnp else cos + 1j * sin
@@ -95,12 +95,12 @@ def quick_phasor(turns: np.ndarray) -> np.ndarray:
     return result
 
 
-def power(field: Array) -> Array:
+def power(field: Array) -> HostOrTraced:
     """|field|², which unlike ``abs`` is smooth at a null."""
     return field.real**2 + field.imag**2
 
 
-def safe_sqrt(x: Array) -> Array:
+def safe_sqrt(x: Array) -> HostOrTraced:
     """√max(x, 0), with a zero derivative where x ≤ 0."""
     xp = namespace(x)
     return xp.where(x > 0, xp.sqrt(xp.where(x > 0, x, 1)), 0)
@@ -109,7 +109,7 @@ def safe_sqrt(x: Array) -> Array:
 _SINC_SERIES = [(-(math.pi**2)) ** k / math.factorial(2 * k + 1) for k in reversed(range(8))]
 
 
-def sinc_of_root(square: Array) -> Array:
+def sinc_of_root(square: Array) -> HostOrTraced:
     """sinc √square, for square ≥ 0: smooth in ``square`` through zero, where the root is not."""
     xp = namespace(square)
     near = square < 0.04
@@ -118,6 +118,6 @@ def sinc_of_root(square: Array) -> Array:
     return xp.where(near, series, cos_sin_turns(root / 2)[1] / (math.pi * root))
 
 
-def sinc(x: Array) -> Array:
+def sinc(x: Array) -> HostOrTraced:
     """sin(πx)/(πx), with derivatives that keep their digits near zero."""
     return sinc_of_root(x * x)

@@ -8,12 +8,12 @@ import jax
 import numpy as np
 
 from jaxarray._core import checks
-from jaxarray._core.arrays import Array, ArrayLike, digest, is_traced, namespace, pytree
+from jaxarray._core.arrays import Array, ArrayLike, HostOrTraced, Real, digest, is_traced, namespace, pytree
 from jaxarray._core.elementary import cos_sin_degrees, safe_sqrt
 from jaxarray.errors import InputError
 
 
-def stack_vectors(*parts: Array) -> Array:
+def stack_vectors(*parts: Array) -> HostOrTraced:
     """Components that broadcast together, as vectors along a new last axis.
 
     On the host each component stays contiguous in memory, which NumPy works through several times faster.
@@ -27,13 +27,13 @@ def stack_vectors(*parts: Array) -> Array:
     return stacked.transpose(*range(1, stacked.ndim), 0)
 
 
-def cross(first: Array, second: Array) -> Array:
+def cross(first: Array, second: Array) -> HostOrTraced:
     """The cross product of vectors ``(..., 3)``, laid out as ``stack_vectors`` does."""
     pairs = ((1, 2), (2, 0), (0, 1))
     return stack_vectors(*(first[..., i] * second[..., j] - first[..., j] * second[..., i] for i, j in pairs))
 
 
-def unit_vectors(theta: Array, phi: Array) -> Array:
+def unit_vectors(theta: Real, phi: Real) -> HostOrTraced:
     """r̂, of shape ``(..., 3)``, for angles in degrees that broadcast together."""
     (cos_theta, sin_theta), (cos_phi, sin_phi) = cos_sin_degrees(theta), cos_sin_degrees(phi)
     if np.ndim(theta) != np.ndim(phi):
@@ -42,14 +42,14 @@ def unit_vectors(theta: Array, phi: Array) -> Array:
     return stack_vectors(sin_theta * cos_phi, sin_theta * sin_phi, cos_theta)
 
 
-def tangent_vectors(theta: Array, phi: Array) -> tuple[Array, Array]:
+def tangent_vectors(theta: Real, phi: Real) -> tuple[HostOrTraced, HostOrTraced]:
     """θ̂ and φ̂, each of shape ``(..., 3)``."""
     theta_hat = unit_vectors(theta + 90, phi)
     cos_phi, sin_phi = cos_sin_degrees(phi)
     return theta_hat, stack_vectors(-sin_phi, cos_phi, 0 * theta_hat[..., 0])
 
 
-def angles_of(vectors: Array) -> tuple[Array, Array]:
+def angles_of(vectors: Array) -> tuple[HostOrTraced, HostOrTraced]:
     """θ in 0..180 and φ in 0..360 of vectors ``(..., 3)``; φ is 0 on the z axis."""
     xp = namespace(vectors)
     x, y, z = vectors[..., 0], vectors[..., 1], vectors[..., 2]
@@ -58,7 +58,7 @@ def angles_of(vectors: Array) -> tuple[Array, Array]:
     return xp.degrees(xp.arctan2(radius, z)), xp.degrees(phi) % 360
 
 
-def _axis(name: str, values: ArrayLike) -> Array:
+def _axis(name: str, values: ArrayLike) -> HostOrTraced:
     axis = checks.real(name, values)
     if axis.ndim > 1 or axis.size == 0:
         raise InputError(
@@ -89,8 +89,8 @@ class ThetaPhi(_Grid):
     (3, 2)
     """
 
-    theta: Array
-    phi: Array
+    theta: HostOrTraced
+    phi: HostOrTraced
 
     if TYPE_CHECKING:
 
@@ -103,11 +103,11 @@ class ThetaPhi(_Grid):
     def shape(self) -> tuple[int, ...]:
         return (self.theta.shape[0], self.phi.shape[0])
 
-    def angles(self) -> tuple[Array, Array]:
+    def angles(self) -> tuple[HostOrTraced, HostOrTraced]:
         """θ and φ in degrees, as arrays that broadcast to ``shape``."""
         return self.theta[:, None], self.phi[None, :]
 
-    def unit_vectors(self) -> Array:
+    def unit_vectors(self) -> HostOrTraced:
         """The directions, of shape ``shape + (3,)``."""
         axes = cos_sin_degrees(self.theta[:, None]), cos_sin_degrees(self.phi[None, :])
         # Without the barrier XLA recomputes these for every pair.
@@ -129,8 +129,8 @@ class UV(_Grid):
     [[True, True], [True, False]]
     """
 
-    u: Array
-    v: Array
+    u: HostOrTraced
+    v: HostOrTraced
 
     if TYPE_CHECKING:
 
@@ -144,16 +144,16 @@ class UV(_Grid):
         return (self.u.shape[0], self.v.shape[0])
 
     @property
-    def visible(self) -> Array:
+    def visible(self) -> HostOrTraced:
         """Where u² + v² ≤ 1, to within rounding."""
         radius_squared = self.u[:, None] ** 2 + self.v[None, :] ** 2
         return radius_squared <= 1 + 4 * np.finfo(radius_squared.dtype).eps
 
-    def angles(self) -> tuple[Array, Array]:
+    def angles(self) -> tuple[HostOrTraced, HostOrTraced]:
         """θ and φ in degrees; θ is 90 in invisible space."""
         return angles_of(self.unit_vectors())
 
-    def unit_vectors(self) -> Array:
+    def unit_vectors(self) -> HostOrTraced:
         """(u, v, cos θ), of shape ``shape + (3,)``."""
         u, v = self.u[:, None], self.v[None, :]
         return stack_vectors(u, v, safe_sqrt(1 - u * u - v * v))
@@ -168,8 +168,8 @@ class Directions(_Grid):
     (3,)
     """
 
-    theta: Array
-    phi: Array
+    theta: HostOrTraced
+    phi: HostOrTraced
 
     if TYPE_CHECKING:
 
@@ -188,11 +188,11 @@ class Directions(_Grid):
     def shape(self) -> tuple[int, ...]:
         return tuple(self.theta.shape)
 
-    def angles(self) -> tuple[Array, Array]:
+    def angles(self) -> tuple[HostOrTraced, HostOrTraced]:
         """θ and φ in degrees."""
         return self.theta, self.phi
 
-    def unit_vectors(self) -> Array:
+    def unit_vectors(self) -> HostOrTraced:
         """The directions, of shape ``shape + (3,)``."""
         return unit_vectors(self.theta, self.phi)
 
@@ -205,16 +205,16 @@ class Vectors(_Grid):
     Traced vectors must have no component beyond ±1.
     """
 
-    vectors: Array
+    vectors: HostOrTraced
 
     @property
     def shape(self) -> tuple[int, ...]:
         return tuple(self.vectors.shape[:-1])
 
-    def angles(self) -> tuple[Array, Array]:
+    def angles(self) -> tuple[HostOrTraced, HostOrTraced]:
         return angles_of(self.vectors)
 
-    def unit_vectors(self) -> Array:
+    def unit_vectors(self) -> HostOrTraced:
         return self.vectors
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from jaxarray._core.arrays import Array, namespace
+from jaxarray._core.arrays import Array, HostOrTraced, namespace
 
 ROUNDING = 1e-12
 """The share of a length that is put down to rounding."""
@@ -15,7 +15,7 @@ _MARGIN = 1e-4
 _MOST_STEPS = 2000
 
 
-def into_circle(points: Array, radius: Array) -> Array:
+def into_circle(points: Array, radius: Array) -> HostOrTraced:
     """The nearest points ``(N, 2)`` within ``radius`` of the origin."""
     xp, radius = namespace(points, radius), radius * (1 - ROUNDING / 10)
     return points * (radius / xp.sqrt(xp.maximum((points**2).sum(axis=1, keepdims=True), radius**2)))

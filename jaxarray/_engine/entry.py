@@ -3,7 +3,7 @@
 import jax
 import numpy as np
 
-from jaxarray._core.arrays import Array, real_dtype
+from jaxarray._core.arrays import Array, Real, real_dtype
 from jaxarray._core.grids import Grid
 from jaxarray._core.layout import Bounds, Layout
 from jaxarray._core.platform import runs_uncompiled, to_device
@@ -28,7 +28,7 @@ def host_sum(
     layout: Layout,
     weights: Array,
     grid: Grid,
-    wavelength: Array,
+    wavelength: Real,
     tol: float | None = None,
     method: str = "auto",
 ) -> np.ndarray:
@@ -45,7 +45,7 @@ def evaluate(
     source: Layout | Bounds | None,
     weights: Array,
     grid: Grid,
-    wavelength: Array,
+    wavelength: Real,
     min_wavelength: float | None,
     tol: float | None,
     method: str,
@@ -66,7 +66,7 @@ def chosen_method(
     elements: int,
     batch: int,
     grid: Grid,
-    wavelength: Array,
+    wavelength: Real,
     min_wavelength: float | None,
     tol: float | None,
 ) -> str:

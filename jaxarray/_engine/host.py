@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from jaxarray._core.arrays import Array, namespace
+from jaxarray._core.arrays import Array, Real, namespace
 from jaxarray._core.grids import Grid, ThetaPhi
 from jaxarray._core.layout import Layout
 from jaxarray._core.platform import aligned_empty, map_threads
@@ -21,7 +21,7 @@ _PLANNING_COST = 5e5
 """Nanoseconds. A sum that is quicker than this needs no other method's offer, and no place in the cache."""
 
 
-def steering_matrix(positions: Array, vectors: Array, wavelength: Array) -> Array:
+def steering_matrix(positions: Array, vectors: Array, wavelength: Real) -> Array:
     """exp(+jk r̂·rₙ), of shape ``(..., N)``, for positions ``(N, 3)`` and directions ``(..., 3)``.
 
     Concrete values give a NumPy array in complex128.
@@ -70,7 +70,7 @@ def evaluate(
     layout: Layout,
     weights: Array,
     grid: Grid,
-    wavelength: Array,
+    wavelength: Real,
     tol: float | None,
     method: str,
     dtype: np.dtype,

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jaxarray._core.arrays import Array, ArrayLike, namespace
+from jaxarray._core.arrays import Array, HostOrTraced, Real, namespace
 from jaxarray._core.layout import Layout
 from jaxarray._response.blocks import BLOCK_VALUES
 from jaxarray._response.queries import common_element
@@ -15,7 +15,7 @@ from jaxarray.elements._shared import Embedded, Oriented, on_horizon
 from jaxarray.geometry import AntennaArray
 
 
-def _component_first(element: Element, directions: Array, wavelength: ArrayLike, as_scalar: bool) -> Array:
+def _component_first(element: Element, directions: Array, wavelength: Real, as_scalar: bool) -> HostOrTraced:
     if as_scalar:
         return element._amplitude(directions, wavelength)[None]
     field = element.field(directions, wavelength)
@@ -95,7 +95,7 @@ class Groups:
             return self.element.frames.rotations[chosen]
         return None
 
-    def own_fields(self, vectors: Array, wavelength: ArrayLike, chosen: slice = slice(None)) -> Array:
+    def own_fields(self, vectors: Array, wavelength: Real, chosen: slice = slice(None)) -> HostOrTraced:
         """Each group's pattern in its own axes, ``(C, G, M)``."""
         element, as_scalar = self.element, self.components == 1
         if isinstance(element, Oriented):
@@ -105,14 +105,14 @@ class Groups:
         each = [_component_first(pattern, vectors, wavelength, as_scalar) for pattern in patterns]
         return namespace(each).stack(each, axis=1)
 
-    def fields(self, vectors: Array, wavelength: ArrayLike) -> Array:
+    def fields(self, vectors: Array, wavelength: Real) -> HostOrTraced:
         """Each group's pattern in the array's axes, ``(C, G, M)``."""
         own, rotations = self.own_fields(vectors, wavelength), self.rotations()
         if rotations is None:
             return own
         return product(rotations, own.transpose(1, 0, 2)).transpose(1, 0, 2)
 
-    def powers(self, vectors: Array, wavelength: ArrayLike) -> Array:
+    def powers(self, vectors: Array, wavelength: Real) -> HostOrTraced:
         """Each group's power pattern, ``(G, M)``."""
         element = self.element
         if isinstance(element, Oriented):
@@ -122,7 +122,7 @@ class Groups:
         return namespace(each).stack(each)
 
     @staticmethod
-    def _local(element: Oriented, vectors: Array, chosen: slice) -> Array:
+    def _local(element: Oriented, vectors: Array, chosen: slice) -> HostOrTraced:
         """The directions in each group's own axes, ``(G, M, 3)``."""
         axes = element.frames.rotations[chosen].transpose(2, 0, 1)
         local = product(axes.reshape(-1, 3), vectors.T).reshape(3, axes.shape[1], len(vectors))
@@ -134,7 +134,7 @@ class Groups:
         return local.transpose(1, 2, 0)
 
 
-def product(left: Array, right: Array) -> Array:
+def product(left: Array, right: Array) -> HostOrTraced:
     """A matrix product in full precision, on the host or traced."""
     xp = namespace(left, right)
     return left @ right if xp is np else xp.matmul(left, right, precision="highest")

@@ -4,18 +4,18 @@ from collections.abc import Sequence
 
 import jax
 
-from jaxarray._core.arrays import Array, is_traced, namespace
+from jaxarray._core.arrays import Array, HostOrTraced, is_traced, namespace
 from jaxarray._core.elementary import cos_sin_degrees
 from jaxarray._core.grids import UV, Grid
 from jaxarray.elements._shared import ludwig3_x
 
 
-def over_batch(values: Array, field: Array) -> Array:
+def over_batch(values: Array, field: Array) -> HostOrTraced:
     """``values`` with the leading axes that ``field`` has and it lacks."""
     return values.reshape((1,) * (field.ndim - values.ndim) + values.shape)
 
 
-def project(parts: Sequence[Array], grid: Grid) -> list[Array]:
+def project(parts: Sequence[Array], grid: Grid) -> list[HostOrTraced]:
     """Eθ and Eφ, zero in invisible space, from x, y and z or from a scalar; each has batch + grid shape."""
     if len(parts) == 1:
         heading = ludwig3_x(grid.unit_vectors())

@@ -8,7 +8,7 @@ import jax
 import numpy as np
 
 from jaxarray import _engine
-from jaxarray._core.arrays import Array, ArrayLike, is_traced, namespace
+from jaxarray._core.arrays import Array, HostOrTraced, Real, is_traced, namespace
 from jaxarray._core.elementary import phasor, power, quick_phasor
 from jaxarray._core.grids import Grid, Vectors
 from jaxarray._response.blocks import for_blocks, in_float64
@@ -49,7 +49,7 @@ class Response:
     def __init__(
         self,
         array: AntennaArray,
-        wavelength: ArrayLike = 1.0,
+        wavelength: Real = 1.0,
         *,
         centred: bool = False,
         tol: float | None = None,
@@ -68,14 +68,14 @@ class Response:
             self.array.with_element(isotropic()), self.wavelength, centred=self.centred, **self._options
         )
 
-    def phasors(self, directions: Grid | Array) -> Array:
+    def phasors(self, directions: Grid | Array) -> HostOrTraced:
         """The phase of each element's position, exp(+jk r̂·rₙ), of shape D + ``(N,)``."""
         vectors = _as_grid(directions).unit_vectors()
         offsets = self.array.positions - self._centre[None, :]
         about_centre = _engine.steering_matrix(offsets, vectors, self.wavelength)
         return about_centre if self._has_no_shift else about_centre * self._shift(vectors)[..., None]
 
-    def patterns(self, directions: Grid | Array) -> Array:
+    def patterns(self, directions: Grid | Array) -> HostOrTraced:
         """Each element's field about its own position, of shape D + ``(C, N)``."""
         vectors = _as_grid(directions).unit_vectors()
         patterns = self._own_patterns(vectors)
@@ -83,7 +83,7 @@ class Response:
             return patterns
         return patterns * Response(self.array, self.wavelength).phasors(vectors).conj()[..., None, :]
 
-    def matrix(self, directions: Grid | Array) -> Array:
+    def matrix(self, directions: Grid | Array) -> HostOrTraced:
         """Each element's field with the phase of its position, D + ``(C, N)``: the field is this @ w."""
         vectors = _as_grid(directions).unit_vectors()
         if is_isotropic(self.array):
@@ -93,7 +93,7 @@ class Response:
             return patterns * self.phasors(vectors)[..., None, :]
         return patterns * (self._shift(vectors).conj()[..., None, None] if self.centred else 1 + 0j)
 
-    def copolar(self, directions: Grid | Array, weights: Array | None = None) -> Array:
+    def copolar(self, directions: Grid | Array, weights: Array | None = None) -> HostOrTraced:
         """Each element's part in one polarization, D + ``(N,)``; ``matrix`` itself if C is 1.
 
         The polarization is that which one set of ``weights`` radiates there. Without them, or in their
@@ -122,7 +122,7 @@ class Response:
         strongest = xp.where(strongest == 0, 1, strongest)
         return row * (abs(strongest) / strongest)
 
-    def element_powers(self, directions: Grid | Array) -> Array:
+    def element_powers(self, directions: Grid | Array) -> HostOrTraced:
         """Each element's power |fₙ|², D + ``(N,)``. Do not write to it: shared patterns are one view."""
         grid = _as_grid(directions)
         powers = self._per_direction(lambda some: self._groups.powers(some, self.wavelength), grid).T
@@ -130,7 +130,7 @@ class Response:
             return powers[:, self._groups.labels].reshape(*grid.shape, -1)
         return namespace(powers).broadcast_to(powers.reshape(*grid.shape, 1), (*grid.shape, self.array.size))
 
-    def incoherent_power(self, weights: Array, directions: Grid | Array) -> Array:
+    def incoherent_power(self, weights: Array, directions: Grid | Array) -> HostOrTraced:
         """Σ|wₙ|²|fₙ|², of shape B + D: the mean power if the elements' phases were random."""
         grid, groups = _as_grid(directions), self._groups
         rows = power(self._weights(weights)).reshape(-1, self.array.size)
@@ -144,7 +144,7 @@ class Response:
         )
         return total.reshape(np.shape(weights)[:-1] + grid.shape)
 
-    def factor(self, weights: Array, directions: Grid | Array) -> Array:
+    def factor(self, weights: Array, directions: Grid | Array) -> HostOrTraced:
         """The array factor, of shape B + D."""
         grid, weights = _as_grid(directions), self._weights(weights)
         if self._is_traced or is_traced(weights, grid):
@@ -153,7 +153,7 @@ class Response:
             factor = _engine.host_sum(self.array._layout, weights, grid, self.wavelength, **self._options)
         return self._moved(factor, grid, -1) if self.centred else factor
 
-    def field(self, weights: Array, directions: Grid | Array) -> Array:
+    def field(self, weights: Array, directions: Grid | Array) -> HostOrTraced:
         """The weighted sum, of shape B + D + ``(C,)``."""
         grid, weights = _as_grid(directions), self._weights(weights)
         if self._common is not None:
@@ -172,7 +172,7 @@ class Response:
             stacked = stacked if self.centred else self._moved(stacked, grid, 1)
         return stacked.transpose(*range(1, stacked.ndim), 0)
 
-    def vector_field(self, weights: Array, directions: Grid | Array) -> Array:
+    def vector_field(self, weights: Array, directions: Grid | Array) -> HostOrTraced:
         """The x, y and z of the weighted sum, B + D + ``(3,)``, polarized as in ``pattern``."""
         grid, common = _as_grid(directions), self._common
         if common is not None:
@@ -181,7 +181,7 @@ class Response:
         field = self.field(weights, grid)
         return field if self.components == 3 else _times(field, ludwig3_x(grid.unit_vectors()))
 
-    def power(self, weights: Array, directions: Grid | Array) -> Array:
+    def power(self, weights: Array, directions: Grid | Array) -> HostOrTraced:
         """The power of the weighted sum, of shape B + D."""
         grid, common = _as_grid(directions), self._common
         if common is None:
@@ -203,20 +203,20 @@ class Response:
     def _has_no_shift(self) -> bool:
         return self.centred or not self._centre.any()
 
-    def _shift(self, vectors: Array) -> Array:
+    def _shift(self, vectors: Array) -> HostOrTraced:
         """The phase of the array's centre."""
         turns: Array = sum(vectors[..., axis] * self._centre[axis] for axis in range(3)) / self.wavelength
         return phasor(turns) if is_traced(turns) or not np.ndim(turns) else quick_phasor(turns)
 
-    def _moved(self, field: Array, grid: Grid, sign: int) -> Array:
+    def _moved(self, field: Array, grid: Grid, sign: int) -> HostOrTraced:
         """A field with its phase reference moved from the centre to the origin, or back if ``sign`` is −1."""
         return _times(field, self._shift(sign * grid.unit_vectors())) if self._centre.any() else field
 
     @staticmethod
-    def _weights(weights: Array) -> Array:
+    def _weights(weights: Array) -> HostOrTraced:
         return weights if is_traced(weights) else np.asarray(weights, complex)
 
-    def _own_patterns(self, vectors: Array) -> Array:
+    def _own_patterns(self, vectors: Array) -> HostOrTraced:
         grid = Vectors(vectors)
         each = self._per_direction(lambda some: self._groups.fields(some, self.wavelength), grid)
         shape = (*grid.shape, self.components)
@@ -224,7 +224,9 @@ class Response:
             return each.transpose(2, 0, 1)[..., self._groups.labels].reshape(*shape, self.array.size)
         return namespace(each).broadcast_to(each.reshape(*shape, 1), (*shape, self.array.size))
 
-    def _per_direction(self, function: Callable[[Array], Array], grid: Grid, traced: bool = False) -> Array:
+    def _per_direction(
+        self, function: Callable[[Array], Array], grid: Grid, traced: bool = False
+    ) -> HostOrTraced:
         """``function`` takes vectors ``(M, 3)`` to values ``(..., M)``; on the host it is given blocks."""
         vectors, count = grid.unit_vectors().reshape(-1, 3), math.prod(grid.shape)
         if traced or self._is_traced or is_traced(vectors):
@@ -236,6 +238,6 @@ class Response:
         return np.concatenate(for_blocks(lambda block: np.asarray(function(vectors[block])), count, step), -1)
 
 
-def _times(batch: Array, values: Array) -> Array:
+def _times(batch: Array, values: Array) -> HostOrTraced:
     """The product of a batch and of values that lack its leading axes."""
     return batch * over_batch(values, batch)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from jaxarray._core import checks
-from jaxarray._core.arrays import Array, ArrayLike, converted, is_traced, namespace, pytree
+from jaxarray._core.arrays import Array, ArrayLike, HostOrTraced, converted, is_traced, namespace, pytree
 from jaxarray._core.decibels import amplitude_to_db
 from jaxarray._core.report import Report, Row
 from jaxarray.errors import InputError
@@ -43,9 +43,9 @@ class Scattering(Report):
     2
     """
 
-    s: Array
-    reference: Array = converted(50.0)
-    frequency: Array | None = None
+    s: HostOrTraced
+    reference: HostOrTraced = converted(50.0)
+    frequency: HostOrTraced | None = None
 
     if TYPE_CHECKING:
 

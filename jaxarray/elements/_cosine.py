@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from jaxarray._core import checks
-from jaxarray._core.arrays import Array, ArrayLike, namespace, pytree, static
+from jaxarray._core.arrays import Array, ArrayLike, Real, namespace, pytree, static
 from jaxarray._core.grids import stack_vectors
 from jaxarray.elements._element import Element
 
@@ -35,7 +35,7 @@ class Cosine(Element):
     def __post_init__(self) -> None:
         self.__dict__["q"] = checks.number("q", self.q, checks.non_negative)
 
-    def field(self, directions: Array, wavelength: ArrayLike = 1.0) -> Array:
+    def field(self, directions: Array, wavelength: Real = 1.0) -> Array:
         x, y, z = directions[..., 0], directions[..., 1], directions[..., 2]
         # This is Ludwig's third x in front. Mirroring the silent half keeps clear of its singular point.
         amplitude, bend = _front_power(z, self.q), x / (1 + abs(z))
@@ -44,7 +44,7 @@ class Cosine(Element):
     def _amplitude(self, directions: Array, wavelength: ArrayLike = 1.0) -> Array:
         return _front_power(directions[..., 2], self.q)
 
-    def power(self, directions: Array, wavelength: ArrayLike = 1.0) -> Array:
+    def power(self, directions: Array, wavelength: Real = 1.0) -> Array:
         return _front_power(directions[..., 2], 2 * self.q)
 
     @property

@@ -12,7 +12,7 @@ import jax.numpy as jnp
 import numpy as np
 
 from jaxarray._core import checks
-from jaxarray._core.arrays import Array, ArrayLike, is_traced, namespace, pytree, static
+from jaxarray._core.arrays import Array, Real, is_traced, namespace, pytree, static
 from jaxarray._core.elementary import cos_sin_degrees, power
 from jaxarray._core.grids import angles_of, tangent_vectors
 from jaxarray.elements._element import Element
@@ -73,12 +73,12 @@ class Custom(Element):
             values = np.concatenate([np.stack(result, axis=-1) for result in results])[: theta.size]
         return xp.where(shown[..., None], values.reshape(*theta.shape, 2), 0)
 
-    def field(self, directions: Array, wavelength: ArrayLike = 1.0) -> Array:
+    def field(self, directions: Array, wavelength: Real = 1.0) -> Array:
         angles = angles_of(directions)
         values, (theta_hat, phi_hat) = self._at(*angles), tangent_vectors(*angles)
         return values[..., :1] * theta_hat + values[..., 1:] * phi_hat
 
-    def power(self, directions: Array, wavelength: ArrayLike = 1.0) -> Array:
+    def power(self, directions: Array, wavelength: Real = 1.0) -> Array:
         return power(self._at(*angles_of(directions))).sum(axis=-1)
 
     @property

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from jaxarray._core import checks
-from jaxarray._core.arrays import Array, ArrayLike, pytree, static
+from jaxarray._core.arrays import Array, ArrayLike, Real, pytree, static
 from jaxarray._core.elementary import sinc
 from jaxarray._core.grids import stack_vectors
 from jaxarray.elements._element import Element
@@ -37,7 +37,7 @@ class Dipole(Element):
         length = checks.number("length", self.length, checks.positive)
         self.__dict__.update(length=length, axis=_unit_axis(self.axis))
 
-    def field(self, directions: Array, wavelength: ArrayLike = 1.0) -> Array:
+    def field(self, directions: Array, wavelength: Real = 1.0) -> Array:
         half = self.length / wavelength / 2
         along = sum(part * directions[..., index] for index, part in enumerate(self.axis))
         # [cos(πl cos γ) − cos πl]/sin²γ as a product: no 0/0 on the axis, no cancellation when short.

@@ -4,7 +4,7 @@ import abc
 from dataclasses import dataclass
 from typing import ClassVar
 
-from jaxarray._core.arrays import Array, ArrayLike, namespace, pytree
+from jaxarray._core.arrays import Array, ArrayLike, Real, namespace, pytree
 from jaxarray._core.elementary import power, safe_sqrt
 from jaxarray._core.grids import stack_vectors
 
@@ -20,10 +20,10 @@ class Element(abc.ABC):
     """The name and value of a size that was left at its default, which suits only a wavelength of 1."""
 
     @abc.abstractmethod
-    def field(self, directions: Array, wavelength: ArrayLike = 1.0) -> Array:
+    def field(self, directions: Array, wavelength: Real = 1.0) -> Array:
         """The field ``(..., 3)``, real or complex, at right angles to each direction."""
 
-    def power(self, directions: Array, wavelength: ArrayLike = 1.0) -> Array:
+    def power(self, directions: Array, wavelength: Real = 1.0) -> Array:
         """The squared magnitude of the field, ``(...)``."""
         return power(self.field(directions, wavelength)).sum(axis=-1)
 
@@ -65,7 +65,7 @@ class Wrapper(Element):
 
     element: Element
 
-    def power(self, directions: Array, wavelength: ArrayLike = 1.0) -> Array:
+    def power(self, directions: Array, wavelength: Real = 1.0) -> Array:
         return self.element.power(directions, wavelength)
 
     @property
@@ -103,10 +103,10 @@ def ludwig3_x(directions: Array) -> Array:
 class Isotropic(Element):
     """A scalar of 1 in every direction. Like every scalar, it shows as Ludwig's third x in a field."""
 
-    def field(self, directions: Array, wavelength: ArrayLike = 1.0) -> Array:
+    def field(self, directions: Array, wavelength: Real = 1.0) -> Array:
         return ludwig3_x(directions)
 
-    def power(self, directions: Array, wavelength: ArrayLike = 1.0) -> Array:
+    def power(self, directions: Array, wavelength: Real = 1.0) -> Array:
         return namespace(directions).ones(directions.shape[:-1])
 
     @property

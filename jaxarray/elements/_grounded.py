@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from jaxarray._core import checks
-from jaxarray._core.arrays import Array, ArrayLike, namespace, pytree, static
+from jaxarray._core.arrays import Array, ArrayLike, Real, namespace, pytree, static
 from jaxarray._core.elementary import phasor
 from jaxarray._core.grids import cross
 from jaxarray.elements._dipole import Dipole
@@ -27,7 +27,7 @@ class Grounded(Element):
     def _with_image(self, directions: Array, wavelength: ArrayLike) -> Array:
         """The field of the currents and their images in free space."""
 
-    def field(self, directions: Array, wavelength: ArrayLike = 1.0) -> Array:
+    def field(self, directions: Array, wavelength: Real = 1.0) -> Array:
         xp = namespace(directions, wavelength)
         return xp.where(directions[..., 2:] >= 0, self._with_image(directions, wavelength), 0)
 

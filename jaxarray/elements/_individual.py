@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from jaxarray._core import checks
-from jaxarray._core.arrays import Array, ArrayLike, digest, is_traced, namespace, pytree, static
+from jaxarray._core.arrays import Array, ArrayLike, Real, digest, is_traced, namespace, pytree, static
 from jaxarray._core.elementary import phasor
 from jaxarray._core.grids import stack_vectors
 from jaxarray.elements._element import Element, Isotropic, Wrapper
@@ -37,7 +37,7 @@ class Individual(Element):
         """The patterns of some of the elements."""
 
     @abc.abstractmethod
-    def fields(self, directions: Array, wavelength: ArrayLike = 1.0) -> Array:
+    def fields(self, directions: Array, wavelength: Real = 1.0) -> Array:
         """Every element's field, ``(..., N, 3)``."""
 
     @property
@@ -49,7 +49,7 @@ class Individual(Element):
     def _common(self) -> Element | None:
         return None
 
-    def field(self, directions: Array, wavelength: ArrayLike = 1.0) -> Array:
+    def field(self, directions: Array, wavelength: Real = 1.0) -> Array:
         if (common := self._common) is None:
             raise InputError(
                 "this needs one pattern for all elements, but each of these has its own; "
@@ -100,7 +100,7 @@ class Oriented(Individual):
     def take(self, indices: np.ndarray) -> "Oriented":
         return Oriented(self.element, Frames.of(self.rotations[indices]))
 
-    def fields(self, directions: Array, wavelength: ArrayLike = 1.0) -> Array:
+    def fields(self, directions: Array, wavelength: Real = 1.0) -> Array:
         rotations = self.frames.rotations.reshape((1,) * (directions.ndim - 1) + self.frames.rotations.shape)
         parts = turned_field(self.element, rotations, directions[..., None, :], wavelength)
         return stack_vectors(*parts)[..., self.frames.groups, :]
@@ -139,7 +139,7 @@ class _Recentred(Wrapper):
     def _lag(self, directions: Array, wavelength: ArrayLike) -> Array:
         return phasor(-sum(directions[..., axis] * self.position[axis] for axis in range(3)) / wavelength)
 
-    def field(self, directions: Array, wavelength: ArrayLike = 1.0) -> Array:
+    def field(self, directions: Array, wavelength: Real = 1.0) -> Array:
         return self.element.field(directions, wavelength) * self._lag(directions, wavelength)[..., None]
 
     def _amplitude(self, directions: Array, wavelength: ArrayLike = 1.0) -> Array:
@@ -161,7 +161,7 @@ class Embedded(Individual):
             tuple(self.patterns[index] for index in np.arange(self.size)[indices]), self.phase_reference
         )
 
-    def fields(self, directions: Array, wavelength: ArrayLike = 1.0) -> Array:
+    def fields(self, directions: Array, wavelength: Real = 1.0) -> Array:
         each = [pattern.field(directions, wavelength) for pattern in self.patterns]
         return namespace(each).stack(each, axis=-2)
 

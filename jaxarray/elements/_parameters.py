@@ -3,7 +3,7 @@
 from typing import TypeVar
 
 from jaxarray._core import checks
-from jaxarray._core.arrays import ArrayLike
+from jaxarray._core.arrays import ArrayLike, Real
 from jaxarray.elements._element import Element
 
 _Element = TypeVar("_Element", bound=Element)
@@ -19,7 +19,7 @@ HALF_WAVE, QUARTER_WAVE = InWavelengths(0.5), InWavelengths(0.25)
 class Sizes:
     """Checks the sizes of one element, and scales those that were left at their defaults."""
 
-    def __init__(self, noun: str, wavelength: ArrayLike) -> None:
+    def __init__(self, noun: str, wavelength: Real) -> None:
         self._noun, self._wavelength = noun, checks.number("wavelength", wavelength, checks.positive)
         self._default: tuple[str, float] | None = None
 

@@ -7,7 +7,7 @@ from typing import TypeAlias
 import numpy as np
 
 from jaxarray._core import checks
-from jaxarray._core.arrays import Array, ArrayLike, namespace, pytree, static
+from jaxarray._core.arrays import Array, ArrayLike, Real, namespace, pytree, static
 from jaxarray._core.elementary import cos_sin_degrees, power, safe_sqrt
 from jaxarray._core.grids import cross
 from jaxarray._core.quadrature import product_rule
@@ -65,7 +65,7 @@ class Repolarized(Wrapper):
             has_phase, main * xp.sqrt(1 + rest / xp.where(has_phase, power(main), 1)), safe_sqrt(rest)
         )
 
-    def field(self, directions: Array, wavelength: ArrayLike = 1.0) -> Array:
+    def field(self, directions: Array, wavelength: Real = 1.0) -> Array:
         return self._amplitude(directions, wavelength)[..., None] * _heading(self.jones or (1, 0), directions)
 
     @property

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from jaxarray._core.arrays import Array, ArrayLike, pytree, static
+from jaxarray._core.arrays import Array, ArrayLike, Real, pytree, static
 from jaxarray._core.grids import stack_vectors
 from jaxarray.elements._dipole import _unit_axis
 from jaxarray.elements._element import Element
@@ -25,7 +25,7 @@ class ShortDipole(Element):
     def __post_init__(self) -> None:
         self.__dict__["axis"] = _unit_axis(self.axis)
 
-    def field(self, directions: Array, wavelength: ArrayLike = 1.0) -> Array:
+    def field(self, directions: Array, wavelength: Real = 1.0) -> Array:
         return across_directions(self.axis, directions)
 
     def harmonics(self, wavelength: float = 1.0) -> int:

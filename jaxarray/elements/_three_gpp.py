@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from jaxarray._core import checks
-from jaxarray._core.arrays import Array, ArrayLike, namespace, pytree, static
+from jaxarray._core.arrays import Array, Real, namespace, pytree, static
 from jaxarray._core.elementary import safe_sqrt
 from jaxarray._core.grids import angles_of, tangent_vectors
 from jaxarray.elements._element import Element
@@ -38,7 +38,7 @@ class ThreeGpp(Element):
     slant: float = static()
     model: int = static()
 
-    def field(self, directions: Array, wavelength: ArrayLike = 1.0) -> Array:
+    def field(self, directions: Array, wavelength: Real = 1.0) -> Array:
         xp = namespace(directions)
         angles = _standard_angles(directions)
         down, sideways = (xp.roll(vector, -1, axis=-1) for vector in tangent_vectors(*angles))
@@ -51,7 +51,7 @@ class ThreeGpp(Element):
             heading = xp.where(size > 1e-6, seen / xp.maximum(size, 1e-6), heading)
         return 10 ** (_level_db(*angles)[..., None] / 20) * heading
 
-    def power(self, directions: Array, wavelength: ArrayLike = 1.0) -> Array:
+    def power(self, directions: Array, wavelength: Real = 1.0) -> Array:
         return 10 ** (_level_db(*_standard_angles(directions)) / 10)
 
     def harmonics(self, wavelength: float = 1.0) -> int:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from jaxarray._core.arrays import Array, ArrayLike, namespace, pytree, static
+from jaxarray._core.arrays import Array, ArrayLike, Real, namespace, pytree, static
 from jaxarray._core.grids import stack_vectors
 from jaxarray.elements._element import Element, Wrapper, ludwig3_x
 
@@ -20,7 +20,7 @@ def on_horizon(z: Array) -> Array:
     return namespace(z).where(abs(z) > 8 * np.finfo(z.dtype).eps, z, 0)
 
 
-def turned_field(element: Element, rotation: Array, directions: Array, wavelength: ArrayLike) -> list[Array]:
+def turned_field(element: Element, rotation: Array, directions: Array, wavelength: Real) -> list[Array]:
     """The x, y and z of a turned element's field."""
     local = own_directions(element, rotation, directions)
     if element._is_scalar:
@@ -44,10 +44,10 @@ class Turned(Wrapper):
     def _local(self, directions: Array) -> Array:
         return own_directions(self.element, np.array(self.rotation), directions)
 
-    def field(self, directions: Array, wavelength: ArrayLike = 1.0) -> Array:
+    def field(self, directions: Array, wavelength: Real = 1.0) -> Array:
         return stack_vectors(*turned_field(self.element, np.array(self.rotation), directions, wavelength))
 
-    def power(self, directions: Array, wavelength: ArrayLike = 1.0) -> Array:
+    def power(self, directions: Array, wavelength: Real = 1.0) -> Array:
         return self.element.power(self._local(directions), wavelength)
 
     def _amplitude(self, directions: Array, wavelength: ArrayLike = 1.0) -> Array:

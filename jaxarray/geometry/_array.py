@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from jaxarray._core import checks
-from jaxarray._core.arrays import Array, ArrayLike, is_traced, namespace, pytree, static
+from jaxarray._core.arrays import ArrayLike, HostOrTraced, is_traced, namespace, pytree, static
 from jaxarray._core.layout import Bounds, Layout, check_bounds
 from jaxarray.elements import Element, isotropic
 from jaxarray.elements._shared import for_each
@@ -28,7 +28,7 @@ class AntennaArray:
             ``vmap`` it lets traced positions take a fast path; if they leave it, the sum is direct.
     """
 
-    positions: Array
+    positions: HostOrTraced
     element: Element = dataclasses.field(default_factory=isotropic)
     bounds: Bounds | None = static(default=None)
 

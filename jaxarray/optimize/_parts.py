@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from jaxarray._core.arrays import Array
+from jaxarray._core.arrays import Array, HostOrTraced
 from jaxarray._core.grids import unit_vectors
 from jaxarray._core.layout import Bounds
 from jaxarray._response import Response
@@ -29,7 +29,7 @@ class Scan:
         return unit_vectors(np.float64(self.theta), np.float64(self.phi))
 
 
-def steered_to(scan: Scan, array: AntennaArray, taper: Array) -> Array:
+def steered_to(scan: Scan, array: AntennaArray, taper: Array) -> HostOrTraced:
     """The weights of a taper in one scan."""
     return taper * Response(array, scan.wavelength).phasors(scan.vector).conj()
 
@@ -132,7 +132,7 @@ class Figure:
     """
 
     name: str
-    function: Callable[[AntennaArray, Array, Scan], Array]
+    function: Callable[[AntennaArray, HostOrTraced, Scan], HostOrTraced]
     upper: bool = True
     limit_db: float | None = None
     weight: float = 1.0
@@ -149,8 +149,8 @@ class Goal:
 class Design(NamedTuple):
     """Weights ``(N,)`` before steering, and positions ``(N, 3)`` if they move."""
 
-    weights: Array
-    positions: Array | None = None
+    weights: HostOrTraced
+    positions: HostOrTraced | None = None
 
 
 class Variable(abc.ABC):
@@ -187,7 +187,7 @@ class Variable(abc.ABC):
     def _design(self, parameters: Array) -> Design:
         """The design, in JAX or NumPy as the parameters are."""
 
-    def _penalty(self, parameters: Array, progress: Array) -> Array:
+    def _penalty(self, parameters: Array, progress: Array) -> HostOrTraced:
         """Decibels added to the loss for what ``_design`` cannot enforce; ``progress`` rises from 0 to 1."""
         return 0.0
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from jaxarray._core import checks, progress
-from jaxarray._core.arrays import Array, namespace, pytree
+from jaxarray._core.arrays import Array, HostOrTraced, namespace, pytree
 from jaxarray.errors import InputError
 from jaxarray.geometry import AntennaArray
 from jaxarray.optimize._parts import Design, Variable
@@ -55,7 +55,7 @@ def _swapped(on: np.ndarray, problem: Any) -> np.ndarray:
 class Thinning(Variable):
     """Amplitudes are squared sines, held to the right sum and charged more and more for lying between."""
 
-    count: Array
+    count: HostOrTraced
 
     def _prepare(self, array: AntennaArray, weights: np.ndarray) -> Variable:
         if self.count > array.size:

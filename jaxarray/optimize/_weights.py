@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from jaxarray._core import checks
-from jaxarray._core.arrays import Array, namespace, pytree
+from jaxarray._core.arrays import Array, HostOrTraced, namespace, pytree
 from jaxarray._core.decibels import db_to_amplitude
 from jaxarray._core.elementary import phasor
 from jaxarray.geometry import AntennaArray
@@ -38,7 +38,7 @@ class _Complex(Variable):
 class _Amplitudes(Variable):
     """Squares, or squared sines between two levels: both reach their limits at finite parameters."""
 
-    least: Array | None
+    least: HostOrTraced | None
 
     def _start(self, weights: np.ndarray, rng: np.random.Generator | None) -> np.ndarray:
         # A parameter that starts on a limit has no slope to leave it by.
@@ -56,7 +56,7 @@ class _Amplitudes(Variable):
 @pytree
 @dataclass(frozen=True, eq=False)
 class _Phases(Variable):
-    magnitudes: Array = 1.0
+    magnitudes: HostOrTraced = 1.0
 
     @property
     def _starts(self) -> int:

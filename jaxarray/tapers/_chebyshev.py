@@ -6,7 +6,7 @@ import math
 import jax
 import numpy as np
 
-from jaxarray._core.arrays import Array, ArrayLike, namespace
+from jaxarray._core.arrays import Array, ArrayLike, Real, namespace
 from jaxarray._core.sizes import check_count
 from jaxarray.tapers._design import check_level, even_taper, in_float64, taylor_a, weights_from_pattern
 
@@ -23,7 +23,7 @@ def chebyshev_polynomial(degree: int, gap: Array) -> Array:
     return xp.where(near, series, xp.where(gap > 0, ripple, beam))
 
 
-def _weights(n: int, level: Array) -> Array:
+def _weights(n: int, level: Real) -> Array:
     xp = namespace(level)
     if n <= 2:
         return xp.ones(n)

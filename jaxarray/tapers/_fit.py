@@ -3,7 +3,7 @@
 import numpy as np
 
 from jaxarray._beam import ArrayPattern, find_beam
-from jaxarray._core.arrays import Array, is_traced
+from jaxarray._core.arrays import Array, Real, is_traced
 from jaxarray._core.sphere import principal_axes
 from jaxarray.geometry import from_positions
 from jaxarray.tapers._levels import MOST_SAMPLING_LOSS_DB, warn_of_miss
@@ -27,7 +27,7 @@ def _pitch(points: np.ndarray) -> float:
 
 
 def warn_of_misfit(
-    taper: str, positions: np.ndarray, weights: Array, level: Array, advice: str, *, difference: bool = False
+    taper: str, positions: np.ndarray, weights: Array, level: Real, advice: str, *, difference: bool = False
 ) -> None:
     """Warn if the weights of a flat layout miss their positive ``level`` by more than sampling explains.
 

@@ -10,7 +10,7 @@ import math
 import jax
 import numpy as np
 
-from jaxarray._core.arrays import Array, ArrayLike, namespace
+from jaxarray._core.arrays import Array, ArrayLike, Real, namespace
 from jaxarray.errors import InputError
 from jaxarray.geometry import AntennaArray
 from jaxarray.tapers._circular.sampling import FILL_THE_DISC, aperture_offsets, radii
@@ -36,7 +36,7 @@ def check_hansen_level(sidelobe_db: ArrayLike) -> Array:
     return level
 
 
-def solve_q(level: Array) -> Array:
+def solve_q(level: Real) -> Array:
     """q = (πH/2)² such that 2I₁(πH)/(πH) is the level's excess over the uniform disc's."""
     xp = namespace(level)
     goal = xp.maximum(level - UNIFORM_DISC_DB, 0) * (math.log(10) / 20)
@@ -47,7 +47,7 @@ def solve_q(level: Array) -> Array:
     return q
 
 
-def _sampled(p: np.ndarray, inside: np.ndarray, level: Array) -> Array:
+def _sampled(p: np.ndarray, inside: np.ndarray, level: Real) -> Array:
     weights = inside * namespace(level).polyval(_I0_SERIES[::-1], solve_q(level) * (1 - p**2))
     return weights / weights[np.argmin(p)]
 

@@ -7,7 +7,7 @@ from collections.abc import Callable
 import jax
 import numpy as np
 
-from jaxarray._core.arrays import Array, is_traced
+from jaxarray._core.arrays import Array, Real, is_traced
 from jaxarray._core.decibels import amplitude_to_db
 from jaxarray.errors import JaxarrayWarning
 from jaxarray.tapers._design import DEEPEST_LEVEL_DB, in_float64
@@ -23,7 +23,7 @@ _WORTH_ANOTHER_NBAR_DB = 0.5
 _SAMPLES_PER_LOBE = 64
 
 
-def known_level(level: Array) -> float | None:
+def known_level(level: Real) -> float | None:
     """The level's value, which ``grad`` leaves in view but ``jit`` and ``vmap`` do not."""
     known = jax.lax.stop_gradient(level) if is_traced(level) else level
     return None if is_traced(known) else float(known)
@@ -57,7 +57,7 @@ def sufficient_nbar(
 
 
 def with_nbar(
-    formula: Callable[..., Array], level: Array, nbar: int | None, choose: Callable[[float], int]
+    formula: Callable[..., Array], level: Real, nbar: int | None, choose: Callable[[float], int]
 ) -> jax.Array:
     """``formula(terms, level, nbar)``. A missing n̄ is chosen on the host, so ``jit`` changes no weight."""
     if nbar is None and (known := known_level(level)) is not None:
@@ -65,7 +65,7 @@ def with_nbar(
     if nbar is not None:
         return in_float64(functools.partial(formula, nbar, nbar=nbar), level)
 
-    def on_host(level: Array) -> np.ndarray:
+    def on_host(level: Real) -> np.ndarray:
         return np.array(choose(float(level)) if 0 < float(level) <= DEEPEST_LEVEL_DB else 1, dtype=np.int32)
 
     shape = jax.ShapeDtypeStruct((), np.int32)

@@ -9,7 +9,7 @@ import math
 import jax
 import numpy as np
 
-from jaxarray._core.arrays import Array, ArrayLike, is_traced, namespace
+from jaxarray._core.arrays import Array, ArrayLike, Real, is_traced, namespace
 from jaxarray._core.decibels import power_to_db
 from jaxarray._core.sizes import check_count
 from jaxarray.errors import InputError
@@ -50,7 +50,7 @@ def check_one_parameter_level(sidelobe_db: ArrayLike) -> Array:
     return level
 
 
-def pi_b_squared(level: Array) -> Array:
+def pi_b_squared(level: Real) -> Array:
     """(πB)², where sinh(πB)/(πB) is the gain in sidelobe ratio over the uniform source."""
     xp = namespace(level)
     log_gain = xp.maximum(level - UNIFORM_LEVEL_DB, 0) * (math.log(10) / 20)
@@ -66,7 +66,7 @@ def distribution(square: Array, p: np.ndarray) -> Array:
     return _series(_BESSEL_I0, square * (1 - p**2)) / _series(_SINH_OVER_X, square)
 
 
-def _weights(n: int, sampling: str, level: Array) -> Array:
+def _weights(n: int, sampling: str, level: Real) -> Array:
     cells = n if sampling == "centre" else max(n - 1, 1)
     return even_taper(distribution(pi_b_squared(level), (2 * np.arange(n) - n + 1) / cells))
 

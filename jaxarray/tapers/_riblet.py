@@ -7,7 +7,7 @@ import jax
 import numpy as np
 
 from jaxarray._core import checks
-from jaxarray._core.arrays import Array, ArrayLike, is_traced, namespace, real_dtype
+from jaxarray._core.arrays import Array, ArrayLike, Real, is_traced, namespace, real_dtype
 from jaxarray._core.decibels import amplitude_to_db
 from jaxarray._core.sizes import check_count
 from jaxarray.errors import InputError
@@ -18,13 +18,13 @@ from jaxarray.tapers._design import check_level, even_taper, in_float64, taylor_
 _MOST_ROUNDING = 0.01
 
 
-def _gap(degree: int, spacing: float, level: Array, half_psi: Array) -> Array:
+def _gap(degree: int, spacing: float, level: Real, half_psi: Array) -> Array:
     """(1 − x)/2 for x = b cos ψ + c. It passes 1 at the edge of visible space."""
     stretch = namespace(level).sinh(math.pi * taylor_a(level) / (2 * degree)) ** 2
     return (1 + stretch) * (np.sin(half_psi) / math.sin(math.pi * spacing)) ** 2 - stretch
 
 
-def _weights(n: int, spacing: float, level: Array) -> Array:
+def _weights(n: int, spacing: float, level: Real) -> Array:
     xp, degree = namespace(level), n // 2
     gap = _gap(degree, spacing, level, np.pi * np.arange(n) / n)
     far = gap > 0.5

@@ -6,14 +6,14 @@ import math
 import jax
 import numpy as np
 
-from jaxarray._core.arrays import Array, ArrayLike, namespace
+from jaxarray._core.arrays import Array, ArrayLike, Real, namespace
 from jaxarray._core.elementary import phasor
 from jaxarray._core.sizes import check_count
 from jaxarray.tapers._chebyshev import chebyshev_polynomial
 from jaxarray.tapers._design import check_level, even_taper, in_float64, taylor_a
 
 
-def _weights(n: int, level: Array) -> Array:
+def _weights(n: int, level: Real) -> Array:
     xp = namespace(level)
     if n <= 2:
         return xp.ones(n * n)

@@ -5,7 +5,7 @@ import functools
 import jax
 import numpy as np
 
-from jaxarray._core.arrays import Array, ArrayLike, namespace
+from jaxarray._core.arrays import Array, ArrayLike, Real, namespace
 from jaxarray._core.sizes import check_count
 from jaxarray.tapers._design import check_level, check_nbar, in_float64, most_nbar, taylor_a, with_moved_roots
 from jaxarray.tapers._levels import (
@@ -17,7 +17,7 @@ from jaxarray.tapers._levels import (
 )
 
 
-def villeneuve_weights(n: int, nbar: int, level: Array) -> Array:
+def villeneuve_weights(n: int, nbar: int, level: Real) -> Array:
     """The taper for checked arguments, on the host unless ``level`` is traced."""
     xp = namespace(level)
     if nbar == 1:

@@ -195,8 +195,7 @@ def test_a_tapers_level_can_be_traced(kind):
 def test_an_aperture_lies_about_the_layout(size, shape, expected):
     vary = {"kind": "positions", "min_spacing": 0.4, "size": size}
     assert (
-        variable(array={"kind": "rectangular", "shape": shape}, vary=vary).limits.ravel().tolist()
-        == expected
+        variable(array={"kind": "rectangular", "shape": shape}, vary=vary).limits.ravel().tolist() == expected
     )
 
 

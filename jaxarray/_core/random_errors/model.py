@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import jax
 
-from jaxarray._core.arrays import Array, is_traced, namespace
+from jaxarray._core.arrays import Array, HostOrTraced, Real, is_traced, namespace
 from jaxarray._core.random_errors.tolerances import Tolerances, check_tolerances
 
 
@@ -20,11 +20,11 @@ class Moments(NamedTuple):
     scattered: Array
 
     @property
-    def ratio(self) -> Array:
+    def ratio(self) -> HostOrTraced:
         """The variance over the squared mean: ε²/P in Chrisman 1990."""
         return self.scattered / self.coherent
 
-    def mean_power(self, design: Array, incoherent: Array) -> Array:
+    def mean_power(self, design: Array, incoherent: Array) -> HostOrTraced:
         """From the power without errors, |Σ wₙfₙ|², and the sum of the elements' powers, Σ|wₙfₙ|²."""
         return self.coherent * design + self.scattered * incoherent
 
@@ -57,7 +57,7 @@ class ErrorModel(NamedTuple):
         """Whether the moments of a concrete model are the same in every direction."""
         return bool(min(self.position_rms) == max(self.position_rms))
 
-    def total_phase_variance(self, vectors: Array | None, wavelength: Array) -> Array:
+    def total_phase_variance(self, vectors: Array | None, wavelength: Real) -> HostOrTraced:
         """σφ² + k²Σᵢ γᵢ² r̂ᵢ² towards unit vectors ``(..., 3)``, or for ``None`` in the worst direction."""
         if vectors is None:
             xp = namespace(self)
@@ -66,7 +66,7 @@ class ErrorModel(NamedTuple):
             path_variance = sum((vectors[..., axis] * rms) ** 2 for axis, rms in enumerate(self.position_rms))
         return self.phase_variance + (math.tau / wavelength) ** 2 * path_variance
 
-    def moments(self, vectors: Array | None, wavelength: Array) -> Moments:
+    def moments(self, vectors: Array | None, wavelength: Real) -> Moments:
         """P²Ψ and P(1 + σa²) − P²Ψ, with Ψ = exp(−``total_phase_variance``): exact for errors of any size."""
         spread, working = self.total_phase_variance(vectors, wavelength), self.working_fraction
         xp = namespace(self, spread)
@@ -74,7 +74,7 @@ class ErrorModel(NamedTuple):
         scattered = self.gain_variance + (1 - working) - working * xp.expm1(-spread)
         return Moments(working**2 * xp.exp(-spread), working * scattered)
 
-    def small_variance(self, vectors: Array | None, wavelength: Array) -> Array:
+    def small_variance(self, vectors: Array | None, wavelength: Real) -> HostOrTraced:
         """``moments(...).ratio`` to first order in the errors, which is the total of Hsiao's budget."""
         failures = 1 / self.working_fraction - 1
         return self.gain_variance + self.total_phase_variance(vectors, wavelength) + failures

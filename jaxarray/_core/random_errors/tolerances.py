@@ -5,7 +5,7 @@ from dataclasses import KW_ONLY, dataclass
 from typing import TYPE_CHECKING
 
 from jaxarray._core import checks
-from jaxarray._core.arrays import Array, ArrayLike, converted, is_traced, namespace, pytree
+from jaxarray._core.arrays import ArrayLike, HostOrTraced, converted, is_traced, namespace, pytree
 from jaxarray._core.report import Report
 from jaxarray.errors import InputError
 
@@ -30,12 +30,12 @@ class Tolerances(Report):
     [0.01, 0.01, 0.01]
     """
 
-    amplitude_rms: Array = converted(0)
-    phase_rms: Array = converted(0)
-    position_rms: Array = converted(0)
-    working_fraction: Array = converted(1)
+    amplitude_rms: HostOrTraced = converted(0)
+    phase_rms: HostOrTraced = converted(0)
+    position_rms: HostOrTraced = converted(0)
+    working_fraction: HostOrTraced = converted(1)
     _: KW_ONLY
-    element_rms: Array = converted(0)
+    element_rms: HostOrTraced = converted(0)
 
     if TYPE_CHECKING:
 
@@ -59,12 +59,12 @@ class Tolerances(Report):
         self.__dict__.update(working_fraction=working, position_rms=_per_axis(self.position_rms))
 
     @property
-    def amplitude_variance(self) -> Array:
+    def amplitude_variance(self) -> HostOrTraced:
         """σa², of the drive and the element's pattern together."""
         return self.amplitude_rms**2 + self.element_rms**2
 
     @property
-    def phase_variance(self) -> Array:
+    def phase_variance(self) -> HostOrTraced:
         """σφ², in radians squared."""
         return (self.phase_rms * (math.pi / 180)) ** 2
 
@@ -78,7 +78,7 @@ class Tolerances(Report):
         ]
 
 
-def _per_axis(value: ArrayLike) -> Array:
+def _per_axis(value: ArrayLike) -> HostOrTraced:
     rms = checks.non_negative("position_rms", value)
     if rms.shape not in ((), (2,), (3,)):
         raise InputError(f"position_rms must be one number, (x, y) or (x, y, z), but has shape {rms.shape}")

@@ -9,7 +9,7 @@ import jax
 import numpy as np
 
 from jaxarray._core import checks
-from jaxarray._core.arrays import Array, ArrayLike, digest, is_traced, namespace, pytree, static
+from jaxarray._core.arrays import Array, ArrayLike, Real, digest, is_traced, namespace, pytree, static
 from jaxarray._core.elementary import phasor, safe_sqrt
 from jaxarray._core.grids import tangent_vectors, unit_vectors
 from jaxarray._core.report import Report
@@ -68,7 +68,7 @@ class Tabulated(Element, Report):
         covered = self._surface.covers(directions) | (self.half_space & (directions[..., 2] < 0))
         return namespace(values, covered).where(covered[..., None], values, np.nan)
 
-    def field(self, directions: Array, wavelength: ArrayLike = 1.0) -> Array:
+    def field(self, directions: Array, wavelength: Real = 1.0) -> Array:
         xp = namespace(self, directions)
         directions = xp.asarray(directions)
         values = self._interpolated(directions)
@@ -77,7 +77,7 @@ class Tabulated(Element, Report):
         phase = sum(self._tilt[axis] * directions[..., axis : axis + 1] for axis in range(3))
         return self._where_covered(values * phasor(phase / math.tau), directions)
 
-    def power(self, directions: Array, wavelength: ArrayLike = 1.0) -> Array:
+    def power(self, directions: Array, wavelength: Real = 1.0) -> Array:
         directions = namespace(self, directions).asarray(directions)
         values = self._interpolated(directions)
         squares = values.real**2 + values.imag**2 if self.has_phase else values

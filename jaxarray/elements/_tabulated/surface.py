@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from jaxarray._core.arrays import Array, namespace, pytree, static
+from jaxarray._core.arrays import Array, HostOrTraced, namespace, pytree, static
 from jaxarray._core.grids import angles_of, stack_vectors
 
 # In degrees; above the rounding of a float32 direction.
@@ -57,13 +57,13 @@ class Surface:
         known, theta_joined, phi_joined: the nodes, and the intervals between them, that hold data.
     """
 
-    theta: Array
-    phi: Array
-    nodes: Array
-    caps: Array
-    known: Array
-    theta_joined: Array
-    phi_joined: Array
+    theta: HostOrTraced
+    phi: HostOrTraced
+    nodes: HostOrTraced
+    caps: HostOrTraced
+    known: HostOrTraced
+    theta_joined: HostOrTraced
+    phi_joined: HostOrTraced
     cap_radii: tuple[float, float] = static()
 
     def _angles(self, directions: Array) -> tuple[Array, Array]:

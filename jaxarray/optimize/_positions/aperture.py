@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from jaxarray._core.arrays import Array, namespace, pytree, static
+from jaxarray._core.arrays import Array, HostOrTraced, namespace, pytree, static
 from jaxarray._core.layout import Bounds
 from jaxarray._core.packing import ROUNDING, into_circle, most_that_fit, pushed_apart
 from jaxarray._core.sphere import across, principal_axes
@@ -20,7 +20,7 @@ _ADVICE = "lower min_spacing or give a larger aperture"
 _ROUND = 1.2
 
 
-def crowding(points: Array) -> Array:
+def crowding(points: Array) -> HostOrTraced:
     """Σ (1 − d²)² over the pairs of points ``(N, 2)`` that are a distance d < 1 apart, in O(N log N).
 
     Points are sorted along strips of unit height. Each one's close neighbours then follow it in its own
@@ -50,12 +50,12 @@ class Aperture(abc.ABC):
         home: the coordinates to start from, which hold the spacing and the aperture.
     """
 
-    fixed: Array
-    axes: Array
-    low: Array
-    high: Array
-    spacing: Array
-    home: Array
+    fixed: HostOrTraced
+    axes: HostOrTraced
+    low: HostOrTraced
+    high: HostOrTraced
+    spacing: HostOrTraced
+    home: HostOrTraced
 
     @property
     @abc.abstractmethod
@@ -67,14 +67,14 @@ class Aperture(abc.ABC):
         """Parameters near ``home``; with ``rng``, further from it."""
 
     @abc.abstractmethod
-    def coordinates(self, parameters: Array) -> Array:
+    def coordinates(self, parameters: Array) -> HostOrTraced:
         """``(N, 1)`` or ``(N, 2)``, at most ``overrun`` beyond ``low`` and ``high``."""
 
     @property
-    def overrun(self) -> Array:
+    def overrun(self) -> HostOrTraced:
         return 0.0
 
-    def violation(self, parameters: Array) -> Array:
+    def violation(self, parameters: Array) -> HostOrTraced:
         """A smooth measure of how far the spacing and the aperture are broken."""
         return 0.0
 
@@ -82,7 +82,7 @@ class Aperture(abc.ABC):
         """Coordinates that hold the spacing and the aperture."""
         return self.coordinates(parameters)
 
-    def placed(self, coordinates: Array) -> Array:
+    def placed(self, coordinates: Array) -> HostOrTraced:
         return self.fixed + (coordinates[:, :, None] * self.axes[None]).sum(axis=1)
 
     def bounds(self) -> Bounds:
@@ -98,7 +98,7 @@ class Aperture(abc.ABC):
 class LineAperture(Aperture):
     """The length to spare is shared among the gaps and the two ends, so no limit is ever broken."""
 
-    ranks: Array
+    ranks: HostOrTraced
     """Each element's place along the line, which it keeps."""
 
     @property
@@ -112,7 +112,7 @@ class LineAperture(Aperture):
         shares = np.maximum(spare / max(spare.mean(), ROUNDING * self.spacing), 0.05)
         return np.sqrt(shares if rng is None else shares * rng.lognormal(0, rng.uniform(0.2, 1), self.size))
 
-    def coordinates(self, parameters: Array) -> Array:
+    def coordinates(self, parameters: Array) -> HostOrTraced:
         xp, spacing = namespace(parameters, self.home), self.spacing * (1 + ROUNDING)
         shares = xp.cumsum(parameters**2)
         spare = self.high[0] - self.low[0] - spacing * (len(self.home) - 1)
@@ -132,15 +132,15 @@ class PlaneAperture(Aperture):
         return 2 * len(self.home)
 
     @property
-    def pitch(self) -> Array:
+    def pitch(self) -> HostOrTraced:
         """About the distance between neighbours if the elements were spread evenly."""
         return ((self.high - self.low + self.spacing).prod() / len(self.home)) ** 0.5
 
     @property
-    def overrun(self) -> Array:
+    def overrun(self) -> HostOrTraced:
         return self.pitch / 4
 
-    def confine(self, points: Array) -> Array:
+    def confine(self, points: Array) -> HostOrTraced:
         if not self.is_round:
             return namespace(points, self.low).clip(points, self.low[None], self.high[None])
         centre = (self.low + self.high)[None] / 2
@@ -155,15 +155,15 @@ class PlaneAperture(Aperture):
         )
         return shake * (1 - self.spacing / self.pitch).clip(0.1)
 
-    def _moved(self, parameters: Array) -> Array:
+    def _moved(self, parameters: Array) -> HostOrTraced:
         # At half-wave spacing a parameter is then about a phase in radians, to match the weights'.
         return self.home + parameters.reshape(-1, 2) * self.pitch / np.pi
 
-    def coordinates(self, parameters: Array) -> Array:
+    def coordinates(self, parameters: Array) -> HostOrTraced:
         moved = self._moved(parameters)
         return namespace(moved).clip(moved, self.low[None] - self.overrun, self.high[None] + self.overrun)
 
-    def violation(self, parameters: Array) -> Array:
+    def violation(self, parameters: Array) -> HostOrTraced:
         moved = self._moved(parameters)
         return (
             crowding(moved / self.spacing) + ((2 * (moved - self.confine(moved)) / self.spacing) ** 2).sum()

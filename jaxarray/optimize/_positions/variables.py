@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from jaxarray._core import checks
-from jaxarray._core.arrays import Array, ArrayLike, pytree
+from jaxarray._core.arrays import Array, ArrayLike, HostOrTraced, pytree
 from jaxarray._core.layout import Bounds
 from jaxarray.errors import InputError
 from jaxarray.geometry import AntennaArray
@@ -26,7 +26,7 @@ _FEW_ELEMENTS = 64
 class _Given(Variable):
     """Weights that stay as they are."""
 
-    weights: Array = None
+    weights: HostOrTraced = None
 
     def _prepare(self, array: AntennaArray, weights: np.ndarray) -> Variable:
         return _Given(weights if weights.imag.any() else weights.real)
@@ -43,8 +43,8 @@ class _Given(Variable):
 class _Positions(Variable):
     """The aperture's parameters come first, then those of the weights. ``limits`` is it as it was given."""
 
-    spacing: Array
-    limits: Array | None
+    spacing: HostOrTraced
+    limits: HostOrTraced | None
     taper: Variable
     aperture: Aperture = None  # type: ignore[assignment]
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from jaxarray._core import checks
-from jaxarray._core.arrays import Array, ArrayLike, namespace, pytree
+from jaxarray._core.arrays import Array, ArrayLike, HostOrTraced, namespace, pytree
 from jaxarray._core.elementary import power
 from jaxarray.errors import InputError
 from jaxarray.geometry import AntennaArray, from_positions
@@ -45,7 +45,7 @@ class Wrapper(Variable):
     """
 
     inner: Variable
-    magnitudes: Array = 1.0
+    magnitudes: HostOrTraced = 1.0
 
     @property
     def _starts(self) -> int:
@@ -69,7 +69,7 @@ class Wrapper(Variable):
 @pytree
 @dataclass(frozen=True, eq=False)
 class _Grouped(Wrapper):
-    groups: Array = None
+    groups: HostOrTraced = None
 
     def _merged(self, weights: np.ndarray) -> np.ndarray:
         # The rms magnitude, since a mean is zero for opposite signs.

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from jaxarray._core.arrays import Array, namespace, pytree, static
+from jaxarray._core.arrays import Array, HostOrTraced, namespace, pytree, static
 from jaxarray._core.elementary import power
 from jaxarray.errors import InputError
 from jaxarray.geometry import AntennaArray, from_positions
@@ -43,8 +43,8 @@ class _Separable(Wrapper):
     """Parameters are the ``count`` of ``inner`` along x, then those of ``along_y``, then a range's share."""
 
     along_y: Variable = dataclasses.field(kw_only=True)
-    columns: Array = None
-    rows: Array = None
+    columns: HostOrTraced = None
+    rows: HostOrTraced = None
     count: int = static(default=0)
 
     @property

@@ -6,7 +6,7 @@ import jax
 import numpy as np
 
 from jaxarray._core import checks
-from jaxarray._core.arrays import Array, ArrayLike, is_traced
+from jaxarray._core.arrays import Array, ArrayLike, Real, is_traced
 from jaxarray.errors import InputError
 from jaxarray.geometry import AntennaArray
 from jaxarray.tapers._bayliss.line import check_design, least_nbar, superpose
@@ -33,7 +33,7 @@ def circular_coefficients(values: Array, terms: int, nbar: Array) -> Array:
 
 
 def _sampled(
-    p: np.ndarray, cosines: np.ndarray, parameters: str, terms: int, level: Array, nbar: Array
+    p: np.ndarray, cosines: np.ndarray, parameters: str, terms: int, level: Real, nbar: Array
 ) -> Array:
     from scipy.special import j1
 

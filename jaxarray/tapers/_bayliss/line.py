@@ -7,7 +7,7 @@ import jax
 import numpy as np
 
 from jaxarray._core import checks
-from jaxarray._core.arrays import Array, ArrayLike, is_traced, namespace
+from jaxarray._core.arrays import Array, ArrayLike, Real, is_traced, namespace
 from jaxarray.errors import InputError
 from jaxarray.tapers._bayliss.model import model, moved_zeros, residues
 from jaxarray.tapers._design import check_level
@@ -55,7 +55,7 @@ def superpose(modes: np.ndarray, coefficients: Array) -> Array:
     return weights / namespace(weights).abs(weights).max()
 
 
-def _sampled(n: int, parameters: str, terms: int, level: Array, nbar: Array) -> Array:
+def _sampled(n: int, parameters: str, terms: int, level: Real, nbar: Array) -> Array:
     modes = np.sin(np.pi * np.outer(cell_centres(n), np.arange(terms) + 0.5))
     return superpose(modes, line_coefficients(model(level, parameters), terms, nbar))
 

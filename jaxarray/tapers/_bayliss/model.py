@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from jaxarray._core import search
-from jaxarray._core.arrays import Array, namespace
+from jaxarray._core.arrays import Array, HostOrTraced, Real, namespace
 from jaxarray.errors import ConvergenceError
 from jaxarray.tapers._design import DEEPEST_LEVEL_DB, taylor_a
 
@@ -83,7 +83,7 @@ def _series() -> np.ndarray:
     return np.polynomial.chebyshev.chebfit(nodes, squares(nodes), _TERMS - 1).T
 
 
-def model(level: Array, parameters: str) -> Array:
+def model(level: Real, parameters: str) -> HostOrTraced:
     """A, z₁..z₄ and u₀, either "solved" or "quartic". ``level`` may be traced."""
     xp = namespace(level)
     if parameters == "quartic":
@@ -92,7 +92,7 @@ def model(level: Array, parameters: str) -> Array:
     return xp.sqrt((_series() * xp.cos(np.arange(_TERMS) * xp.arccos(t))[None, :]).sum(axis=1))
 
 
-def moved_zeros(values: Array, natural: np.ndarray, nbar: Array) -> Array:
+def moved_zeros(values: Array, natural: np.ndarray, nbar: Array) -> HostOrTraced:
     """The pattern's zeros in place of ``natural[1:]``: σzₙ below n̄, and unmoved from there on.
 
     ``values`` come from ``model``, and σ puts zero n̄ on ``natural[n̄]``. ``nbar`` may be traced.
@@ -104,7 +104,7 @@ def moved_zeros(values: Array, natural: np.ndarray, nbar: Array) -> Array:
     return xp.where(n < nbar, dilation * zeros, natural[1:])
 
 
-def residues(zeros: Array, natural: np.ndarray) -> Array:
+def residues(zeros: Array, natural: np.ndarray) -> HostOrTraced:
     """hₘ² Π(1 − hₘ²/zₙ²) / Π_(n≠m)(1 − hₘ²/hₙ²) for all but the last of the ``natural`` zeros h.
 
     Either product alone overflows at a few hundred zeros, so their factors are divided in pairs.

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from jaxarray._core.arrays import Array, namespace
+from jaxarray._core.arrays import Array, HostOrTraced, Real, namespace
 from jaxarray.tapers._design import even_taper, most_nbar, sample_series, taylor_a, with_moved_roots
 
 
@@ -13,19 +13,19 @@ def least_nbar(a: float) -> int:
     return math.ceil(2 * a * a + 0.5)
 
 
-def dilation(a: Array, nbar: Array) -> Array:
+def dilation(a: Real, nbar: Array) -> HostOrTraced:
     """σ = n̄/√(A² + (n̄ − ½)²), which puts zero number n̄ on that of the uniform source."""
     return nbar / (a * a + (nbar - 0.5) ** 2) ** 0.5
 
 
-def taylor_zeros(a: Array, nbar: Array, count: int) -> Array:
+def taylor_zeros(a: Real, nbar: Array, count: int) -> HostOrTraced:
     """The pattern's first ``count`` zeros: zₙ = σ√(A² + (n − ½)²) below n̄, and n from there on."""
     xp = namespace(a, nbar)
     n = np.arange(1.0, count + 1)
     return xp.where(n < nbar, dilation(a, nbar) * xp.sqrt(a * a + (n - 0.5) ** 2), n)
 
 
-def coefficients(moved_zeros: Array) -> Array:
+def coefficients(moved_zeros: Array) -> HostOrTraced:
     """F₁, F₂, ...: the pattern at whole u, when the first zeros of sinc u are moved to ``moved_zeros``.
 
     Fₘ = (−1)^(m+1) Π(1 − m²/zₙ²) / (2 Π_(n≠m)(1 − m²/n²)). Either product alone overflows at a few
@@ -42,7 +42,7 @@ def efficiency(series: np.ndarray) -> float:
     return float(1 / (1 + 2 * series @ series))
 
 
-def sampled_taylor(n: int, sampling: str, terms: int, level: Array, nbar: Array) -> Array:
+def sampled_taylor(n: int, sampling: str, terms: int, level: Real, nbar: Array) -> HostOrTraced:
     """g(p) = 1 + 2 Σ Fₘ cos(mπp) at ``n`` elements. ``terms`` ≥ n̄ sizes the sum, so n̄ may be traced.
 
     Null matching samples nothing: it gives the array the source's zeros, at ψ = 2πzₙ/n.
