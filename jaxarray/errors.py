@@ -8,7 +8,7 @@ class JaxarrayError(Exception):
 
 
 class InputError(JaxarrayError, ValueError):
-    """An argument, file or config cannot be used; the message names the cause and the mend."""
+    """An argument, file or config cannot be used; the message names the cause and what to do."""
 
 
 class ConvergenceError(JaxarrayError, RuntimeError):

@@ -109,11 +109,11 @@ class Beam:
     def sidelobes(self) -> tuple[Lobe, ...]:
         """The highest lobes outside the main lobe, highest first."""
         lobes = find_sidelobes(self.maxima, self._main_lobe)
-        if lobes and self.is_guessed and (doubt := self._doubt(lobes)):
-            warnings.warn(doubt, JaxarrayWarning, stacklevel=2)
+        if lobes and self.is_guessed and (message := self._warning_on_kind(lobes)):
+            warnings.warn(message, JaxarrayWarning, stacklevel=2)
         return lobes
 
-    def _doubt(self, lobes: tuple[Lobe, ...]) -> str | None:
+    def _warning_on_kind(self, lobes: tuple[Lobe, ...]) -> str | None:
         """Why the sidelobes cast doubt on the kind of beam that was guessed, if they do."""
         if lobes[0].level_db < _RIPPLE_DB:
             return None

@@ -1,4 +1,4 @@
-"""Checks on entry. Each names the argument, the value and the mend; traced values pass unread."""
+"""Checks on entry. Each names the argument, the value and what to do; traced values pass unread."""
 
 import difflib
 import numbers
@@ -158,8 +158,8 @@ def weights(value: ArrayLike, size: int | None = None, *, name: str = "weights")
         array = value
     if array.ndim == 0 or array.shape[-1] == 0 or (size is not None and array.shape[-1] != size):
         wanted = "N" if size is None else size
-        mend = f"; flatten them with .reshape({size})" if array.ndim > 1 and array.size == size else ""
-        raise InputError(f"{name} must have shape (..., {wanted}), one per element, not {array.shape}{mend}")
+        advice = f"; flatten them with .reshape({size})" if array.ndim > 1 and array.size == size else ""
+        raise InputError(f"{name} must have shape (..., {wanted}), one per element, not {array.shape}{advice}")
     return array if array.dtype.kind in "fc" else array.astype(float)
 
 

@@ -14,8 +14,8 @@ LIMITS = {
 }
 
 
-def check(subject: str, size: float, measure: str, mend: str) -> None:
+def check(subject: str, size: float, measure: str, advice: str) -> None:
     """Refuse a ``size`` above the limit for its ``measure``."""
     if not size <= LIMITS[measure]:
         amount = f"{size:,.0f}" if size < 1e18 else "over 1e18"
-        raise InputError(f"{subject} has {amount} {measure}, and the limit is {LIMITS[measure]:,}; {mend}")
+        raise InputError(f"{subject} has {amount} {measure}, and the limit is {LIMITS[measure]:,}; {advice}")

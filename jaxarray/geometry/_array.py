@@ -42,8 +42,8 @@ class AntennaArray:
         positions = checks.real("positions", self.positions)
         if positions.ndim != 2 or positions.shape[1] not in (2, 3) or not len(positions):
             transposed = positions.ndim == 2 and len(positions) in (2, 3)
-            mend = "; transpose them" if transposed else ""
-            raise InputError(f"positions must have shape (N, 2) or (N, 3), not {positions.shape}{mend}")
+            advice = "; transpose them" if transposed else ""
+            raise InputError(f"positions must have shape (N, 2) or (N, 3), not {positions.shape}{advice}")
         if not isinstance(self.element, Element):
             raise InputError(f"element must come from jaxarray.elements, not be {self.element!r}")
         self.__dict__["element"] = for_each(self.element, len(positions))

@@ -84,9 +84,9 @@ def select(array: AntennaArray, mask: ArrayLike | Callable[[Array, Array], Array
     if (others := flags[~kept & (flags != 0)]).size:
         raise InputError(f"mask must be True or False for each element, but holds {others[0]:g}")
     if kept.shape != (array.size,) and not _is_shaped_as(array, kept.shape):
-        mend = "; transpose it" if _is_shaped_as(array, kept.shape[::-1]) else ""
+        advice = "; transpose it" if _is_shaped_as(array, kept.shape[::-1]) else ""
         raise InputError(
-            f"mask must have shape ({array.size},) or the lattice's (nx, ny), not {kept.shape}{mend}"
+            f"mask must have shape ({array.size},) or the lattice's (nx, ny), not {kept.shape}{advice}"
         )
     if not kept.any():
         raise InputError("mask keeps no element; widen it")

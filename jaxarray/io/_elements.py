@@ -85,7 +85,7 @@ def read_element(path: PathLike, frequency: float | None = None, *, index: int |
 
     It reads HFSS ``.ffd`` and report CSV, CST text and ``.ffs``, FEKO ``.ffe``, NEC-2 output, GRASP
     ``.cut``, MSI/Planet and plain θ/φ tables. Phases are taken to follow exp(+jωt), and keep the
-    file's own origin. A damaged file is refused with its line and fault; doubts are warnings.
+    file's own origin. A damaged file is refused with its line and fault; anything uncertain gets a warning.
 
     Args:
         path: the file.

@@ -59,7 +59,7 @@ def parse_sources(text: str, path: Path) -> Table | None:
         if len(cells) < width or _cells.filled(cells) > width:
             raise InputError(
                 f"{path}, line {number}: has {_cells.filled(cells)} cells where the header has {width}; "
-                "mend the row"
+                "correct the row"
             )
         rows.append(cells[:width])
         lines.append(number)

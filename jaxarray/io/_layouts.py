@@ -115,13 +115,13 @@ def _rows(table: Table, rows: np.ndarray) -> str:
     return table.line_word + (" " if len(rows) == 1 else "s ") + _listed(labels, ", ")
 
 
-def _doubts(table: Table, positions: np.ndarray) -> list[str]:
-    doubts = []
+def _layout_warnings(table: Table, positions: np.ndarray) -> list[str]:
+    messages = []
     _, place, counts = np.unique(positions + 0.0, axis=0, return_inverse=True, return_counts=True)
     if (counts > 1).any():
         groups = np.split(np.argsort(place.ravel(), kind="stable"), np.cumsum(counts)[:-1])
         shared = [_rows(table, rows) for rows in sorted(groups, key=lambda rows: rows[0]) if len(rows) > 1]
-        doubts.append(
+        messages.append(
             f"elements coincide on {_listed(shared, '; ')}. All are kept; remove any that are repeats"
         )
 
@@ -131,11 +131,11 @@ def _doubts(table: Table, positions: np.ndarray) -> list[str]:
     gaps = np.flatnonzero((ranked[:-1] / _FAR_OFF > ranked[1:]) & (ranked[1:] > 0))
     if len(gaps) and len(positions) > 3:
         far = gaps[-1] + 1
-        doubts.append(
+        messages.append(
             f"{_rows(table, np.sort(order[:far]))}: {ranked[far - 1]:.5g} m from the middle of the array, "
             f"while all others are within {ranked[far]:.4g} m. It is kept; remove it if it is a placeholder"
         )
-    return doubts
+    return messages
 
 
 def read_layout(
@@ -168,6 +168,6 @@ def read_layout(
     used = list(axes.values())
     positions = np.zeros((len(table.rows), 3))
     positions[:, ["xyz".index(axis) for axis in axes]] = table.numbers(*used) * _scales(table, used, unit)
-    for doubt in _doubts(table, positions):
-        warnings.warn(f"{table.path}: {doubt}", JaxarrayWarning, stacklevel=2)
+    for message in _layout_warnings(table, positions):
+        warnings.warn(f"{table.path}: {message}", JaxarrayWarning, stacklevel=2)
     return positions

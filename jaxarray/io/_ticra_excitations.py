@@ -18,7 +18,7 @@ def parse_excitations(text: str, path: Path) -> Table | None:
         return None
     table = parse_table("\n" * text.count("\n", 0, mark.end()) + text[mark.end() :], path)
     if table.header or any(not is_skipped(line) for line in table.remarks):
-        raise table.fault(0, "text stands between ++++ and this first excitation; mend or delete it")
+        raise table.fault(0, "text stands between ++++ and this first excitation; correct or delete it")
     if table.width != len(_HEADER):
         raise table.fault(0, f"has {table.width} cells, but a TICRA excitation is name, dB and degrees")
     return replace(table, header=_HEADER)

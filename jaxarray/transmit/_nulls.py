@@ -47,8 +47,8 @@ def taylor_level_for_null(z: ArrayLike, nbar: int) -> Array:
     z, nbar = checks.real("z", z), check_nbar(checks.count("nbar", nbar, 2))
     nearest = nbar / (2 * nbar - 1)
     if not is_traced(z) and (outside := z[(z <= nearest) | (z >= nbar)]).size:
-        mend = "; raise nbar" if outside[0] >= nbar else ""
-        raise InputError(f"z must lie between {nearest:.4g} and nbar = {nbar}, not {outside[0]:g}{mend}")
+        advice = "; raise nbar" if outside[0] >= nbar else ""
+        raise InputError(f"z must lie between {nearest:.4g} and nbar = {nbar}, not {outside[0]:g}{advice}")
     xp = namespace(z)
     pi_a = math.pi * xp.sqrt(((z * (nbar - 0.5)) ** 2 - nbar**2 / 4) / (nbar**2 - z * z))
     return -20 / math.log(10) * (xp.logaddexp(pi_a, -pi_a) - math.log(2))

@@ -33,7 +33,7 @@ def post(key: str, value: bytes) -> None:
 
 
 def collect(key: str) -> bytes:
-    """Wait for a posted value, in short spells so that signals are heard."""
+    """Wait for a posted value, in short intervals so that a signal can interrupt the wait."""
     while True:
         try:
             return _state().client.blocking_key_value_get_bytes(f"jaxarray/{key}", 2000)

@@ -159,11 +159,11 @@ def choose_plan(array: AntennaArray, shortest: float | None, half_space: bool, o
         if not plans or min(plan.cost for plan in plans) > (1e6 if on_host else 1e7):
             plans.append(quadrature)
     if not plans:
-        mend = "from_positions(..., bounds=...)" if extent is None else "min_wavelength=..."
+        advice = "from_positions(..., bounds=...)" if extent is None else "min_wavelength=..."
         raise InputError(
             f"the power of {array.element!r} elements is an integral sized from the array's extent in "
             f"wavelengths, which jit and vmap hide when they trace the "
-            f"{'positions' if extent is None else 'wavelength'}; give {mend}"
+            f"{'positions' if extent is None else 'wavelength'}; give {advice}"
         )
     plan = min(plans, key=lambda plan: plan.cost)
     if plan.cost > _MOST_COST:

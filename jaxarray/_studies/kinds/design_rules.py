@@ -40,7 +40,7 @@ def _check_count(value: Any) -> Any:
     return value
 
 
-class Design(Section):
+class Specification(Section):
     beamwidth: Many[Positive] = Field(
         description="The full half-power width in degrees; a pair [x, y] designs a plane."
     )
@@ -69,7 +69,7 @@ class Design(Section):
 
 
 class Config(StudyConfig):
-    design: Design = Field(description="What the array must do.")
+    design: Specification = Field(description="What the array must do.")
     grid: GridSection = Field(default=ThetaPhiGrid(), description="The directions of the stored pattern.")
     engine: Engine = Field(default=Engine(), description="How the stored pattern is computed.")
 
@@ -102,7 +102,7 @@ def _goal(design: TaylorDesign, scan: float) -> "Figure":
     )
 
 
-def _aliasing(axis: AxisDesign, name: str, asked: Design) -> "Figure":
+def _aliasing(axis: AxisDesign, name: str, asked: Specification) -> "Figure":
     reach = axis.length * (1 + math.sin(math.radians(asked.max_scan)))
     first = min(math.ceil(reach + axis.source.first_null) + 1, axis.least_count or axis.count, axis.count)
     last = max(min(axis.rule_count, _MOST_COUNTS_PLOTTED), axis.count, 2 * first)

@@ -151,8 +151,8 @@ def _table(name: str, values: ArrayLike, shape: tuple[int, int]) -> np.ndarray:
     if 1 in shape and table.shape == (max(shape),):
         return table.reshape(shape)
     if table.shape != shape:
-        mend = "; transpose it" if table.shape == shape[::-1] else ""
-        raise InputError(f"{name} must have shape (len(theta), len(phi)) = {shape}, not {table.shape}{mend}")
+        advice = "; transpose it" if table.shape == shape[::-1] else ""
+        raise InputError(f"{name} must have shape (len(theta), len(phi)) = {shape}, not {table.shape}{advice}")
     return table
 
 

@@ -6,7 +6,6 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from jaxarray._core.arrays import Real
 from jaxarray._core.decibels import db_to_power
 from jaxarray._core.files import PathLike
 from jaxarray.errors import InputError

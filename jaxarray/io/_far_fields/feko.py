@@ -62,13 +62,13 @@ class _Header:
 
     def refuse_other_results(self) -> None:
         """Near fields, u-v grids and scattered fields share this syntax."""
-        for key, allowed, mend in (
+        for key, allowed, advice in (
             ("file type", "far ?field", "export a far field"),
             ("coordinate system", "spherical", "request the far field in spherical coordinates"),
             ("result type", "(?!rcs|radar).*", "export the field that the antenna radiates"),
         ):
             if self.text(key) and not re.fullmatch(allowed, self.text(key).lower()):
-                message = f"the {key} {excerpt(self.text(key))} is not read; {mend}"
+                message = f"the {key} {excerpt(self.text(key))} is not read; {advice}"
                 raise fault(self.lines.path, self.entries[key][1], message)
 
     def frame_notes(self) -> tuple[str, ...]:

@@ -209,7 +209,7 @@ def parse_table(text: str, path: Path, separator: str | None = None) -> Table:
         if not _cells.filled(row) <= used <= len(row):
             raise InputError(
                 f"{path}, line {number}: has {_cells.filled(row)} cells where other rows have {used}; "
-                "mend the row, or begin it with # if it is not data"
+                "correct the row, or begin it with # if it is not data"
             )
         del row[used:]
     ends_in_cell = lines[-1] > text.count("\n") and text.endswith(rows[-1][-1])

@@ -18,11 +18,11 @@ def check_element_count(count: float) -> None:
 
 
 def _check_extent(array: AntennaArray, wavelength: float) -> None:
-    mend = "check the frequency, the unit of length, and for a stray element"
+    advice = "check the frequency, the unit of length, and for a stray element"
     with np.errstate(over="ignore"):
         sides = np.sort(np.ptp(array.positions, axis=0)) / wavelength
-    limits.check("the aperture", sides[2], "wavelengths across", mend)
-    limits.check("the aperture", sides[2] * sides[1], "square wavelengths", mend)
+    limits.check("the aperture", sides[2], "wavelengths across", advice)
+    limits.check("the aperture", sides[2] * sides[1], "square wavelengths", advice)
 
 
 class Geometry(Section):

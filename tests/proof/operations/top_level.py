@@ -1,0 +1,28 @@
+"""The sums themselves."""
+
+import numpy as np
+
+import jaxarray as jxa
+from tests.proof.arrays import GRID, VECTORS
+from tests.proof.oracle import tangents
+from tests.reference import plain_sum
+
+
+def assert_is_the_field(one, field):
+    along_theta, along_phi = tangents(GRID.theta, GRID.phi)
+    found = np.asarray(field.e_theta)[:, None] * along_theta + np.asarray(field.e_phi)[:, None] * along_phi
+    np.testing.assert_allclose(found, one.field(VECTORS), atol=1e-9 * abs(one.weights).sum())
+
+
+def array_factor(one, method="auto"):
+    found = jxa.array_factor(one.array, one.weights, GRID, method=method, **one.unit)
+    right = plain_sum(one.positions, one.weights, VECTORS, one.wavelength)
+    np.testing.assert_allclose(found, right, atol=1e-9 * abs(one.weights).sum())
+
+
+def choose_method(one):
+    array_factor(one, jxa.choose_method(one.array, GRID, **one.unit))
+
+
+def pattern(one):
+    assert_is_the_field(one, jxa.pattern(one.array, one.weights, GRID, **one.unit))
