@@ -86,9 +86,8 @@ class ArrayPattern(PowerPattern):
         weights = _scaled(checks.one_set(given, array.size))
         self._active = np.flatnonzero(weights)
         is_whole = shares_pattern(array) or len(self._active) == array.size
-        self.half_space = (
-            bool(half_space) or (array if is_whole else select(array, self._active)).element.half_space
-        )
+        fed = array if is_whole else select(array, weights != 0)
+        self.half_space = bool(half_space) or fed.element.half_space
         self.shares_element = shares_pattern(array)
         # This choice of phase reference spares each sum a shift of phase, which no power depends on.
         self.response = Response(array, self.wavelength, centred=not self.shares_element, tol=_NOISE / 10)

@@ -159,7 +159,9 @@ def weights(value: ArrayLike, size: int | None = None, *, name: str = "weights")
     if array.ndim == 0 or array.shape[-1] == 0 or (size is not None and array.shape[-1] != size):
         wanted = "N" if size is None else size
         advice = f"; flatten them with .reshape({size})" if array.ndim > 1 and array.size == size else ""
-        raise InputError(f"{name} must have shape (..., {wanted}), one per element, not {array.shape}{advice}")
+        raise InputError(
+            f"{name} must have shape (..., {wanted}), one per element, not {array.shape}{advice}"
+        )
     return array if array.dtype.kind in "fc" else array.astype(float)
 
 

@@ -29,34 +29,42 @@ def periodic_nodes(count: int) -> np.ndarray:
     return (np.arange(count) + 0.5) / count
 
 
+def _barycentric(nodes: np.ndarray, points: Array, numerators: Callable[[Array], Array]) -> Array:
+    """``(count, P)``: columns proportional to ``numerators(point) / (point − node)`` that sum to 1."""
+    xp = namespace(points)
+
+    def columns(wanted: Array) -> Array:
+        gaps = wanted - nodes
+        terms = numerators(wanted) / xp.where(gaps == 0, np.finfo(wanted.dtype).eps ** 2, gaps)
+        return terms * (1 / terms.sum(axis=0, keepdims=True))
+
+    return map_blocks(columns, points[None, :], _TILE // len(nodes)) if xp is np else columns(points[None, :])
+
+
 def periodic_matrix(count: int, turns: Array) -> Array:
     """``(count, P)``: from values at ``periodic_nodes`` to values at ``turns``."""
     xp = namespace(turns)
-    # This is the barycentric formula for an even count, whose terms are ±cot(π·(turns − node)).
+    # For an even count the terms are ±cot(π·(turns − node)).
     tangents = xp.tan(math.pi * (turns - xp.round(turns)))
     nodes = np.tan(math.pi * periodic_nodes(count)).astype(tangents.dtype)[:, None]
     signs = (1 - 2 * (np.arange(count) % 2)).astype(tangents.dtype)[:, None]
-
-    def columns(wanted: Array) -> Array:
-        gaps, terms = wanted - nodes, signs * nodes * wanted
-        gaps = xp.where(gaps == 0, np.finfo(wanted.dtype).eps ** 2, gaps)
-        terms += signs
-        terms /= gaps
-        return terms * (1 / terms.sum(axis=0, keepdims=True))
-
-    return map_blocks(columns, tangents[None, :], _TILE // count) if xp is np else columns(tangents[None, :])
+    return _barycentric(nodes, tangents, lambda wanted: signs * nodes * wanted + signs)
 
 
 def chebyshev_nodes(count: int) -> np.ndarray:
     return np.cos(np.pi * periodic_nodes(count))
 
 
-def chebyshev_matrix(count: int, turns: Array, factors: Array = 1.0) -> Array:
-    """``(T, count)``: from values at ``chebyshev_nodes`` to values at x = cos(2π·turns).
+def chebyshev_matrix(count: int, points: Array) -> Array:
+    """``(T, count)``: from values at ``chebyshev_nodes`` to values at ``points`` between −1 and 1."""
+    shares = (1 - 2 * (np.arange(count) % 2)) * np.sin(np.pi * periodic_nodes(count))
+    nodes, shares = (column.astype(points.dtype)[:, None] for column in (chebyshev_nodes(count), shares))
+    return _barycentric(nodes, points, lambda _: shares).T
 
-    ``factors`` scales each term of the Chebyshev series on the way.
-    """
-    xp = namespace(turns)
+
+def scaled_chebyshev_matrix(turns: np.ndarray, factors: np.ndarray) -> np.ndarray:
+    """The same for the points cos(2π·turns), with each term of the Chebyshev series scaled by a factor."""
+    count = len(factors)
     orders = np.arange(float(count))
-    terms = phasor(orders[None, :] * turns[:, None]).real * (factors * phasor(orders / (4 * count)))[None, :]
-    return 2 * xp.fft.irfft(terms, 2 * count, axis=1)[:, :count]
+    terms = phasor(np.outer(turns, orders)).real * (factors * phasor(orders / (4 * count)))
+    return 2 * np.fft.irfft(terms, 2 * count, axis=1)[:, :count]

@@ -137,14 +137,14 @@ def _polar_coordinate(theta: Array, is_planar: bool) -> tuple[Array, float, floa
     return values, (low + high) / 2, max((high - low) / 2, 1e-30)
 
 
-def _row_stencil(count: int, turns: np.ndarray, tol: float) -> RowStencil:
-    """A Chebyshev series is a cosine series in ``turns``, so the NUFFT's kernel interpolates it."""
+def _row_stencil(count: int, points: Array, tol: float) -> RowStencil:
+    """A Chebyshev series is a cosine series in the arc cosine, so the NUFFT's kernel interpolates it."""
     reader = kernel.design(tol, _OVERSAMPLING)
     length = 2 * count * _OVERSAMPLING
-    first, taps = reader.locate(turns * length)
+    first, taps = reader.locate(np.arccos(points) / math.tau * length)
     cells = np.arange(first.min(), first.max() + reader.width)
-    to_rows = bandlimited.chebyshev_matrix(
-        count, cells / length, reader.correction(np.arange(count) / length)
+    to_rows = bandlimited.scaled_chebyshev_matrix(
+        cells / length, reader.correction(np.arange(count) / length)
     )
     return RowStencil(to_rows, first - first.min(), taps)
 
@@ -185,16 +185,19 @@ def offer(problem: Problem) -> Offer | None:
     cost = min(phi_first, theta_first) + platform.move * thetas * phis
 
     def matrices() -> tuple[Array, Array, Array]:
-        xp = namespace(values)
-        turns = xp.arccos(xp.clip((values - middle) / half, -1, 1)) / math.tau
+        points = namespace(values).clip((values - middle) / half, -1, 1)
         along_phi = bandlimited.periodic_matrix(azimuths, grid.phi / 360)
-        along_theta = bandlimited.chebyshev_matrix(rings, turns)
-        return turns, along_phi.astype(problem.dtype, copy=False), along_theta.astype(problem.dtype)
+        along_theta = bandlimited.chebyshev_matrix(rings, points)
+        return (
+            points,
+            along_phi.astype(problem.dtype, copy=False),
+            along_theta.astype(problem.dtype, copy=False),
+        )
 
     def build() -> tuple[Resample, Tables]:
-        turns, along_phi, along_theta = problem.shared("interpolation", matrices)
+        points, along_phi, along_theta = problem.shared("interpolation", matrices)
         method, tables = coarse.build()
-        rows = _row_stencil(rings, turns, tol / 4) if use_stencil else None
+        rows = _row_stencil(rings, points, tol / 4) if use_stencil else None
         kind = HostResample if platform is HOST else Resample
         return kind(method, theta_first < phi_first, platform), Tables(
             coarse_grid, tables, along_phi, along_theta, rows

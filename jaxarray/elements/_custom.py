@@ -101,7 +101,9 @@ def _survey(element: Custom, count: int) -> tuple[np.ndarray, np.ndarray]:
         ) from error
     if not np.isfinite(samples).all():
         bad = ~np.isfinite(samples)
-        advice = "give half_space=True if it holds in front only" if theta[bad][0] > 90 else "correct it there"
+        advice = (
+            "give half_space=True if it holds in front only" if theta[bad][0] > 90 else "correct it there"
+        )
         raise InputError(f"function is not finite at theta={theta[bad][0]:g}, phi={phi[bad][0]:g}; {advice}")
     if not samples.any():
         raise InputError("function is zero in every direction, so nothing radiates; its angles are degrees")

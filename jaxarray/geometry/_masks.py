@@ -7,16 +7,27 @@ import numpy as np
 from jaxarray._core import checks
 from jaxarray._core.arrays import Array, ArrayLike, is_traced
 from jaxarray._core.sizes import length_pair
+from jaxarray._core.sphere import principal_axes, tangents
 from jaxarray.elements._shared import Individual
 from jaxarray.errors import InputError
 from jaxarray.geometry._array import AntennaArray, check_array, from_positions
 
 
-def _about_centre(array: AntennaArray) -> tuple[np.ndarray, np.ndarray]:
+def _own_axes(offsets: np.ndarray) -> np.ndarray:
+    """Two axes in the plane of a flat layout that is tilted or upright, and for any other x and y."""
+    extents, axes = principal_axes(offsets)
+    spans = np.ptp(offsets, axis=0)
+    if extents[2] > 0.01 * extents[0] or spans[2] <= 0.05 * spans.max():
+        return np.eye(3)[:2]
+    return axes[:2] if extents[1] <= 0.01 * extents[0] else tangents(axes[2])
+
+
+def _about_centre(array: AntennaArray, *, in_own_plane: bool = False) -> tuple[np.ndarray, np.ndarray]:
     """|x| and |y| about the mean position, less rounding, and the semi-axes that fit in the layout."""
-    positions = np.asarray(checks.untraced("array", check_array(array).positions))[:, :2]
+    positions = np.asarray(checks.untraced("array", check_array(array).positions))
     # Taking an element as the origin first keeps the digits of map coordinates.
     offsets = positions - positions[0]
+    offsets = offsets @ _own_axes(offsets).T if in_own_plane else offsets[:, :2]
     offsets -= offsets.mean(axis=0)
     rounding = 1e-9 * np.abs(offsets).max() + 4 * np.spacing(np.abs(positions).max())
     inscribed = np.minimum(offsets.max(axis=0), -offsets.min(axis=0))
@@ -28,17 +39,16 @@ def _about_centre(array: AntennaArray) -> tuple[np.ndarray, np.ndarray]:
 def circular_mask(array: AntennaArray, radius: ArrayLike | None = None) -> np.ndarray:
     """Which elements lie on or inside a circle about their mean position: boolean, ``(N,)``.
 
-    The default is the largest circle that stays within the outermost elements along x and y.
+    The default is the largest circle that stays within the outermost elements along x and y. A flat
+    layout that is tilted or upright is cut in its own plane, and a curved one as it is seen from +z.
 
     >>> from jaxarray.geometry import rectangular
     >>> int(circular_mask(rectangular((5, 5))).sum())
     13
     """
-    if radius is None:
-        distances, inscribed = _about_centre(array)
-        return np.hypot(*distances.T) <= inscribed.min()
-    radius = checks.single("radius", checks.positive("radius", radius))
-    return elliptical_mask(array, checks.untraced("radius", radius))
+    distances, inscribed = _about_centre(array, in_own_plane=True)
+    radius = inscribed.min() if radius is None else checks.number("radius", radius, checks.positive)
+    return np.hypot(*distances.T) <= radius
 
 
 def elliptical_mask(array: AntennaArray, semi_axes: ArrayLike | None = None) -> np.ndarray:

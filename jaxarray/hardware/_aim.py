@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from jaxarray._beam import line_axis
 from jaxarray._core import checks
 from jaxarray._core.arrays import ArrayLike
 from jaxarray._core.grids import tangent_vectors, unit_vectors
@@ -38,6 +39,11 @@ class Aim:
         """The elements' places about their mean, in wavelengths."""
         positions = np.asarray(self.response.array.positions)
         return (positions - positions.mean(axis=0)) / self.response.wavelength
+
+    @functools.cached_property
+    def axis(self) -> np.ndarray | None:
+        """That of a line. Its beam is a cone, round which the least bend of the line would move a peak."""
+        return line_axis(self.positions)
 
     def patterns(self) -> np.ndarray:
         """Each element's field ``(C, N)`` in this direction, without a pattern that all of them share."""

@@ -202,7 +202,7 @@ def test_a_difference_beam_on_an_arc_has_its_null_between_the_halves():
 
 
 def test_twins_below_another_lobe_are_a_doubtful_guess():
-    weights = ODD + 0.15j * EVEN + 0.55 * EVEN * steering(LINE, 45)
+    weights = ODD + 0.15j * EVEN + 0.85 * EVEN * steering(LINE, 45)
     with pytest.warns(JaxarrayWarning, match="higher than its twin"):
         jxa.analyze(LINE, weights)
     assert jxa.analyze(LINE, weights, difference=True).difference is not None

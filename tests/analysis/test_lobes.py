@@ -187,9 +187,9 @@ def test_bands_patches_and_the_disc_find_the_same_lobes(seed, monkeypatch):
     depth = pattern.depth
     assert (depth is None) == (seed % 2 == 1)
 
-    def levels(patches, depth=None):
+    def levels(patches, depth=None, samples_per_cell=4):
         pattern.prefers_patches, pattern.depth = lambda: patches, depth
-        maxima = Maxima(pattern)
+        maxima = Maxima(pattern, samples_per_cell)
         power = np.sort(maxima.above(maxima.power.max() / 4)[1])
         return power[np.diff(power, prepend=0) > 1e-6 * power][-12:]
 
@@ -200,7 +200,9 @@ def test_bands_patches_and_the_disc_find_the_same_lobes(seed, monkeypatch):
         assert levels(False) == approx(whole, rel=1e-5)
     assert reports[-1][1] == reports[-1][2] > 5
     assert levels(True) == approx(whole, rel=1e-5)
-    assert levels(False, depth) == approx(whole, rel=1e-5)
+    assert levels(False, depth)[-6:] == approx(whole[-6:], rel=1e-5)
+    # The first case has a bump 0.1 dB deep on the side of a higher lobe, which falls between the samples.
+    assert levels(False, depth, 12) == approx(whole, rel=1e-5)
 
 
 @pytest.mark.parametrize("theta", [0, 0.4, 0.8])

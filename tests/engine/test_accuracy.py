@@ -217,7 +217,7 @@ def test_the_predicted_degree_suffices(size, digits):
     degree = bandlimited.degree(lambda alpha: size * np.sinh(alpha), 10.0**-digits)
     turns = np.linspace(0, 0.5, 301)
     wanted = np.exp(1j * size * np.cos(2 * np.pi * turns))
-    chebyshev = bandlimited.chebyshev_matrix(degree + 1, turns) @ np.exp(
+    chebyshev = bandlimited.chebyshev_matrix(degree + 1, np.cos(2 * np.pi * turns)) @ np.exp(
         1j * size * bandlimited.chebyshev_nodes(degree + 1)
     )
     around = np.exp(1j * size * np.cos(2 * np.pi * bandlimited.periodic_nodes(2 * degree + 2)))

@@ -54,7 +54,9 @@ def highest(function, samples=None, where=lambda vectors: np.ones(len(vectors), 
     tops = samples == maximum_filter(samples, 3, mode=("nearest", "wrap"))
     starts, values = SPHERE[tops], samples[tops]
     starts, values = starts[where(starts)], values[where(starts)]
-    found, values = climb(function, starts[values >= values.max() / 2][:60])
+    found, values = climb(
+        function, starts[np.argsort(-values)[: min(60, (values >= values.max() / 2).sum())]]
+    )
     best = np.where(where(found), values, -1).argmax()
     return found[best], values[best]
 

@@ -45,13 +45,13 @@ def test_an_array_keeps_its_size_away_from_the_design_frequency():
         ("", {}, 4),
         ("", {"unit": "cm"}, 0.04),
         ("x (mm),y (mm)\n", {}, 0.004),
-        ("", {"unit": "wavelengths"}, 8),
+        ("", {"unit": "wavelengths"}, 0.08),
         ("", {"columns": [2, 1]}, 1),
     ],
 )
 def test_the_unit_and_columns_of_a_layout_file(tmp_path, header, keys, metres):
     (tmp_path / "a.csv").write_text(f"{header}0,0\n4,1\n")
-    config = configure({"file": tmp_path / "a.csv", **keys}, frequency=299_792_458 / 2)
+    config = configure({"file": tmp_path / "a.csv", **keys}, frequency=299_792_458 / 0.02)
     assert config.build_array().positions[1, 0] == pytest.approx(metres)
 
 
@@ -83,7 +83,8 @@ def test_a_taper_for_each_axis_is_their_product():
 
 def test_a_masked_lattice_keeps_the_weights_of_its_sites():
     taper = {"kind": "chebyshev", "sidelobe_db": -50}
-    weights = weights_of(configure(LATTICE | {"mask": {"remove": [0, 7]}}, taper=taper))
+    with pytest.warns(JaxarrayWarning, match="reaches -23.3 dB, not -50 dB"):
+        weights = weights_of(configure(LATTICE | {"mask": {"remove": [0, 7]}}, taper=taper))
     expected = np.delete(np.outer(windows.chebwin(6, 50), windows.chebwin(5, 50)), [0, 7])
     np.testing.assert_allclose(weights, expected, atol=1e-9)
 

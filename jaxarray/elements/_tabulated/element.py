@@ -152,7 +152,9 @@ def _table(name: str, values: ArrayLike, shape: tuple[int, int]) -> np.ndarray:
         return table.reshape(shape)
     if table.shape != shape:
         advice = "; transpose it" if table.shape == shape[::-1] else ""
-        raise InputError(f"{name} must have shape (len(theta), len(phi)) = {shape}, not {table.shape}{advice}")
+        raise InputError(
+            f"{name} must have shape (len(theta), len(phi)) = {shape}, not {table.shape}{advice}"
+        )
     return table
 
 

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from jaxarray._core.elementary import power
+from jaxarray._core.sphere import unit
 from jaxarray.errors import ConvergenceError
 from jaxarray.hardware._aim import Aim
 
@@ -33,6 +34,9 @@ class Pointing:
     def __init__(self, aim: Aim) -> None:
         self._aim, self._patterns = aim, aim.patterns()
         self.slopes = math.tau * aim.positions @ aim.frame[1:].T
+        if aim.axis is not None:
+            across_cone = unit(aim.frame[1:] @ aim.axis)
+            self.slopes = np.outer(self.slopes @ across_cone, across_cone)
 
     def terms(self, weights: np.ndarray, shifts: np.ndarray) -> np.ndarray:
         """The elements' fields ``(T, C, N)``, for weights ``(T, N)`` at shifts ``(T, 2)``."""

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from jaxarray._beam import Symmetry
 from jaxarray._core import checks, progress
 from jaxarray._core.arrays import ArrayLike
 from jaxarray._core.decibels import power_to_db
@@ -70,14 +71,17 @@ def _follow(aim: Aim, taper: np.ndarray, steering: SubarraySteering, ratio: floa
         )
     steered = fields * steering.weights(ratio)
 
+    symmetry = Symmetry(axis=aim.axis)
+
     def level(vectors: np.ndarray) -> np.ndarray:
-        return power(aim.response.factor(steered, vectors)).sum(axis=0) / in_phase
+        return power(aim.response.factor(steered, symmetry.fold(vectors, wanted))).sum(axis=0) / in_phase
 
     paths = steering.delays * ratio - steering.phases / 360
     starts = np.stack([wanted, _best_plane_wave(aim.positions, sizes, wanted, paths)])
     levels, diameter = level(starts), 2 * np.linalg.norm(aim.positions, axis=1).max()
     pattern = PowerFunction(level, 1 / max(diameter, _LEAST_DIAMETER))
     (peak,), (top,) = climb(pattern, starts[[np.argmax(levels)]], precise=True)
+    peak = symmetry.fold(peak, wanted)
     return [np.degrees(np.arctan2(peak @ aim.frame[1], peak @ wanted)), *-power_to_db([top, levels[0]])]
 
 

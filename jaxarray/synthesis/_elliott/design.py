@@ -74,7 +74,9 @@ def elliott(
     if sidelobe_db is not None and like is not None:
         raise InputError("give sidelobe_db or like for the remaining sidelobes, not both")
     if named > lobes or (named < lobes and sidelobe_db is None and like is None):
-        advice = f"drop {named - lobes}" if named > lobes else "list them all, or give sidelobe_db for the rest"
+        advice = (
+            f"drop {named - lobes}" if named > lobes else "list them all, or give sidelobe_db for the rest"
+        )
         raise InputError(
             f"a {'difference' if difference else 'sum'} pattern of {n} elements has {lobes} sidelobes, "
             f"but left_db and right_db hold {len(left)} + {len(right)}; {advice}"
