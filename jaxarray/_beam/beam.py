@@ -160,8 +160,8 @@ class Beam:
             ("theta", "phi"), self._edges(np.array(self.headings)), strict=True
         ):
             for name, back, forth in zip(("beamwidth", "null_beamwidth"), behind, ahead, strict=True):
-                is_missing = back is None or forth is None
-                widths[f"{name}_{plane}"] = None if is_missing else min(math.degrees(back + forth), 360.0)
+                width = None if back is None or forth is None else min(math.degrees(back + forth), 360.0)
+                widths[f"{name}_{plane}"] = width
         return widths
 
     def cut(self, plane: str, heading: np.ndarray) -> Cut:

@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Callable
+from typing import Any
 
 import jax
 import jax.numpy as jnp
@@ -20,7 +21,7 @@ def _sinc_derivative(order: int, x: Array) -> Array:
     return jax.jvp(functools.partial(_sinc_derivative, order - 1), (x,), (jnp.ones_like(x),))[1]
 
 
-def _loop_on_host(start: int, stop: int, step: Callable[..., Array], state: Array) -> Array:
+def _loop_on_host(start: int, stop: int, step: Callable[..., Any], state: Any) -> Any:
     for index in range(start, stop):
         state = step(index, state)
     return state
@@ -29,7 +30,7 @@ def _loop_on_host(start: int, stop: int, step: Callable[..., Array], state: Arra
 def _bessel_sum(order: int, u: Array, zeta: Array) -> Array:
     """The ``order``-th derivative in u, with Jₘ from Miller's downward recurrence."""
     xp = namespace(u, zeta)
-    usable = abs(zeta) <= LARGEST_ARGUMENT
+    usable = xp.abs(zeta) <= LARGEST_ARGUMENT
     largest = xp.max(xp.where(usable, abs(zeta), 0), initial=0)
     top = (largest + 12 * xp.cbrt(largest) + 8).astype(int)
 
@@ -55,7 +56,9 @@ _derivative = jax.custom_jvp(_bessel_sum, nondiff_argnums=(0,))
 
 
 @_derivative.defjvp
-def _derivative_jvp(order: int, primals: tuple[Array, Array], tangents: tuple[Array, Array]) -> Array:
+def _derivative_jvp(
+    order: int, primals: tuple[Array, Array], tangents: tuple[Array, Array]
+) -> tuple[Array, Array]:
     u, zeta = primals
     lower, value, upper = _derivative(order, jnp.stack([u - 1, u, u + 1]), jnp.stack([zeta] * 3))
     return value, _derivative(order + 1, u, zeta) * tangents[0] + (lower - upper) / 2 * tangents[1]

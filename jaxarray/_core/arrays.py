@@ -25,9 +25,6 @@ Real: TypeAlias = Array | float
 HostOrTraced: TypeAlias = np.ndarray | Any
 """A NumPy array, unless it was computed from a tracer. Code that knows it is concrete needs no cast."""
 
-SameKind = TypeVar("SameKind", bound=Array)
-"""For a function that gives NumPy arrays for NumPy arrays, and JAX arrays for JAX arrays."""
-
 _Class = TypeVar("_Class", bound=type)
 
 

@@ -1,6 +1,10 @@
 """Elementary functions that JAX has only in a slow or badly differentiable form."""
 
+import functools
 import math
+import operator
+from collections.abc import Iterable, Sequence
+from typing import Any
 
 import jax
 import jax.numpy as jnp
@@ -10,12 +14,24 @@ from numpy.polynomial import Chebyshev, Polynomial
 from jaxarray._core.arrays import Array, HostOrTraced, Real, namespace
 
 
-def horner(coefficients: Array, x: Array) -> HostOrTraced:
+def horner(coefficients: Array | Sequence[Any], x: Array) -> HostOrTraced:
     """The polynomial with these coefficients, highest power first, unrolled so that XLA fuses it."""
     total = coefficients[0]
     for coefficient in coefficients[1:]:
         total = total * x + coefficient
     return total
+
+
+def added(terms: Iterable[Array]) -> HostOrTraced:
+    """A sum written out term by term. XLA fuses it into one loop, many times faster than a reduction."""
+    return functools.reduce(operator.add, terms)
+
+
+def product(left: Array, right: Array) -> HostOrTraced:
+    """A matrix product at full precision; a GPU's default rounds float32 to ten bits."""
+    if isinstance(left, np.ndarray) and isinstance(right, np.ndarray):
+        return left @ right
+    return jnp.matmul(left, right, precision="highest")
 
 
 def _sine_series(terms: int) -> list[float]:
@@ -29,14 +45,14 @@ def _sine_series(terms: int) -> list[float]:
 _SINE_SERIES = {4: _sine_series(5), 8: _sine_series(9)}
 
 
-def quick_cos_turns(turns: jax.Array) -> jax.Array:
+def quick_cos_turns(turns: Array) -> Array:
     """cos(2π·turns) in the fewest operations, for inner loops that are not differentiated."""
     rest = 0.25 - jnp.abs(turns - jnp.round(turns))
     return rest * horner(_SINE_SERIES[turns.dtype.itemsize], rest * rest)
 
 
 @jax.custom_jvp
-def _cos_sin_turns(turns: jax.Array) -> tuple[jax.Array, jax.Array]:
+def _cos_sin_turns(turns: Array) -> tuple[Array, Array]:
     series = _SINE_SERIES[turns.dtype.itemsize]
     reduced = turns - jnp.round(turns)
     for_sin = jnp.maximum(jnp.minimum(reduced, 0.5 - reduced), -0.5 - reduced)
@@ -44,7 +60,7 @@ def _cos_sin_turns(turns: jax.Array) -> tuple[jax.Array, jax.Array]:
 
 
 @_cos_sin_turns.defjvp
-def _cos_sin_turns_jvp(primals: tuple[Array], tangents: tuple[Array]) -> tuple[HostOrTraced, HostOrTraced]:
+def _cos_sin_turns_jvp(primals: tuple[Array], tangents: tuple[Array]) -> tuple[Any, Any]:
     cos, sin = _cos_sin_turns(*primals)
     step = math.tau * tangents[0]
     return (cos, sin), (-sin * step, cos * step)
@@ -82,7 +98,7 @@ def phasor(turns: Real) -> HostOrTraced:
     return jax.lax.complex(cos, sin) if namespace(turns) is jnp else cos + 1j * sin
 
 
-def quick_phasor(turns: np.ndarray) -> np.ndarray:
+def quick_phasor(turns: Array) -> np.ndarray:
     """``phasor`` on the host from one tangent. It is quicker, but not exact at the quarter turns."""
     tangent = np.rint(turns)
     np.subtract(turns, tangent, out=tangent)
@@ -109,7 +125,7 @@ def safe_sqrt(x: Array) -> HostOrTraced:
 _SINC_SERIES = [(-(math.pi**2)) ** k / math.factorial(2 * k + 1) for k in reversed(range(8))]
 
 
-def sinc_of_root(square: Array) -> HostOrTraced:
+def sinc_of_root(square: Real) -> HostOrTraced:
     """sinc √square, for square ≥ 0: smooth in ``square`` through zero, where the root is not."""
     xp = namespace(square)
     near = square < 0.04
@@ -118,6 +134,6 @@ def sinc_of_root(square: Array) -> HostOrTraced:
     return xp.where(near, series, cos_sin_turns(root / 2)[1] / (math.pi * root))
 
 
-def sinc(x: Array) -> HostOrTraced:
+def sinc(x: Real) -> HostOrTraced:
     """sin(πx)/(πx), with derivatives that keep their digits near zero."""
     return sinc_of_root(x * x)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from jaxarray._core.arrays import Array, HostOrTraced, namespace
+from jaxarray._core.arrays import Array, HostOrTraced, Real, namespace
 
 ROUNDING = 1e-12
 """The share of a length that is put down to rounding."""
@@ -15,7 +15,7 @@ _MARGIN = 1e-4
 _MOST_STEPS = 2000
 
 
-def into_circle(points: Array, radius: Array) -> HostOrTraced:
+def into_circle(points: Array, radius: Real) -> HostOrTraced:
     """The nearest points ``(N, 2)`` within ``radius`` of the origin."""
     xp, radius = namespace(points, radius), radius * (1 - ROUNDING / 10)
     return points * (radius / xp.sqrt(xp.maximum((points**2).sum(axis=1, keepdims=True), radius**2)))
@@ -26,7 +26,9 @@ def most_that_fit(area: float, perimeter: float, spacing: float) -> int:
     return math.floor(2 / math.sqrt(3) * area / spacing**2 + perimeter / (2 * spacing) + 1 + 1e-9)
 
 
-def pushed_apart(points: np.ndarray, spacing: float, confine: Callable[[Array], Array]) -> np.ndarray | None:
+def pushed_apart(
+    points: np.ndarray, spacing: float, confine: Callable[[np.ndarray], np.ndarray]
+) -> np.ndarray | None:
     """Points ``(N, 2)`` near these, ``spacing`` apart and inside a region; ``None`` if they jam.
 
     ``confine`` gives the nearest points of the region. The squares of the overlaps are minimised.

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from jaxarray._core.arrays import Array, HostOrTraced, namespace
+from jaxarray._core.arrays import HostOrTraced, Real, namespace
 from jaxarray._core.sizes import MOST_ELEMENTS
 from jaxarray.errors import InputError
 
@@ -17,7 +17,7 @@ def surface_frames(tilt: np.ndarray | float, azimuth: np.ndarray) -> np.ndarray:
     return np.stack([np.cross(around, normal), around, normal], axis=-1)
 
 
-def revolved(radius: Array, azimuth: np.ndarray, z: Array) -> HostOrTraced:
+def revolved(radius: Real, azimuth: np.ndarray, z: Real) -> HostOrTraced:
     """(N, 3) positions from cylindrical coordinates."""
     xp = namespace(radius, z)
     return xp.stack(xp.broadcast_arrays(radius * np.cos(azimuth), radius * np.sin(azimuth), z), axis=-1)

@@ -3,9 +3,7 @@
 Each runs in NumPy for NumPy arrays, so that one formula serves with and without compilation.
 """
 
-import functools
-import operator
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from typing import Any
 
 import jax
@@ -14,7 +12,7 @@ import numpy as np
 from jax import lax
 
 from jaxarray._core import elementary
-from jaxarray._core.arrays import Array
+from jaxarray._core.arrays import Array, HostOrTraced
 from jaxarray._core.platform import aligned_empty, map_threads, map_wide
 from jaxarray._engine.platforms import GPU, HOST, Platform
 
@@ -23,20 +21,8 @@ def module_of(values: Array) -> Any:
     return np if isinstance(values, np.ndarray) else jnp
 
 
-def phasor(turns: Array) -> Array:
+def phasor(turns: Array) -> HostOrTraced:
     return elementary.quick_phasor(turns) if isinstance(turns, np.ndarray) else elementary.phasor(turns)
-
-
-def product(left: Array, right: Array) -> Array:
-    """A matrix product at full precision; a GPU's default rounds float32 to ten bits."""
-    if isinstance(left, np.ndarray) and isinstance(right, np.ndarray):
-        return left @ right
-    return jnp.matmul(left, right, precision="highest")
-
-
-def added(terms: Iterable[Array]) -> Array:
-    """A sum written out term by term. XLA fuses it into one loop, many times faster than a reduction."""
-    return functools.reduce(operator.add, terms)
 
 
 def planes(values: Array) -> Array:
@@ -52,9 +38,9 @@ def complex_of(real: Array, imag: Array) -> Array:
     return result
 
 
-def take_rows(values: jax.Array, numbers: jax.Array) -> jax.Array:
+def take_rows(values: Array, numbers: Array) -> Array:
     """``values[numbers]`` for numbers that are known to be in range, without the cost of checking them."""
-    return values.at[numbers].get(mode="promise_in_bounds", wrap_negative_indices=False)
+    return jnp.asarray(values).at[numbers].get(mode="promise_in_bounds", wrap_negative_indices=False)
 
 
 def _split(length: int, most: int) -> tuple[int, int]:
@@ -73,8 +59,8 @@ def _block(arrays: Any, start: jax.Array, size: int, axis: int = -1) -> Any:
 
 
 def map_blocks(
-    function: Callable[[Array], Array], columns: Array, most: int, *, axis: int = -1, threads: bool = False
-) -> Array:
+    function: Callable[[Any], Array], columns: Array, most: int, *, axis: int = -1, threads: bool = False
+) -> HostOrTraced:
     """``function(columns)`` for a function that treats each column alone, ``most`` columns at a time.
 
     ``axis`` counts from the end, in the result too. ``threads`` shares NumPy's blocks between the cores,
@@ -113,7 +99,7 @@ def map_blocks(
 
 
 def fold_blocks(
-    add: Callable[[Any, Array, Any], Any], total: Any, values: Array, arrays: Any, most: int
+    add: Callable[[Any, Any, Any], Any], total: Any, values: Array, arrays: Any, most: int
 ) -> Any:
     """Accumulate ``add(total, values, arrays)``, which is linear in ``values``, over blocks of columns."""
     length = values.shape[-1]

@@ -4,10 +4,11 @@ import functools
 from typing import Any
 
 import jax
+import jax.numpy as jnp
 import numpy as np
 from jax import lax
 
-from jaxarray._core.arrays import Array, complex_dtype, is_traced, real_dtype
+from jaxarray._core.arrays import Array, Real, complex_dtype, is_traced, real_dtype
 from jaxarray._core.elementary import phasor
 from jaxarray._core.grids import UV, Grid, ThetaPhi, Vectors
 from jaxarray._core.layout import Bounds, Layout
@@ -30,7 +31,7 @@ def plan_for(
     elements: int,
     batch: int,
     grid: Grid,
-    wavelength: Array,
+    wavelength: Real,
     min_wavelength: float | None,
     tol: float | None,
     method: str,
@@ -70,7 +71,7 @@ def _compiled(
     )
     offsets, weights = offsets.astype(real_dtype()), weights.astype(complex_dtype())
 
-    def at(scale: jax.Array, rows: jax.Array) -> jax.Array:
+    def at(scale: Array, rows: Array) -> Array:
         geometry = Geometry(offsets, grid, scale)
         field = primitive.apply(method, tables, geometry, rows.reshape(-1, rows.shape[-1]))
         if centre is not None:
@@ -83,7 +84,7 @@ def _compiled(
         if scales.size == 1
         else over_wavelengths(jax.vmap(at), scales, weights)
     )
-    return field.reshape(np.broadcast_shapes(scales.shape, weights.shape[:-1]) + grid.shape)
+    return jnp.reshape(field, np.broadcast_shapes(scales.shape, weights.shape[:-1]) + grid.shape)
 
 
 def evaluate(
@@ -91,7 +92,7 @@ def evaluate(
     source: Layout | Bounds | None,
     weights: Array,
     grid: Grid,
-    wavelength: Array,
+    wavelength: Real,
     min_wavelength: float | None,
     tol: float | None,
     method: str,

@@ -3,15 +3,14 @@
 import math
 from dataclasses import dataclass
 
-import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import lax
 
 from jaxarray._core.arrays import Array
-from jaxarray._core.elementary import quick_cos_turns
+from jaxarray._core.elementary import added, product, quick_cos_turns
 from jaxarray._core.platform import aligned_empty
-from jaxarray._engine.blocks import added, fold_blocks, map_blocks, phasor, planes, product, slices
+from jaxarray._engine.blocks import fold_blocks, map_blocks, phasor, planes, slices
 from jaxarray._engine.plan import Geometry, Offer, Problem
 from jaxarray._engine.platforms import CPU, GPU, HOST, Platform
 
@@ -27,9 +26,8 @@ _MOST_NARROW_ROWS = 3
 def exponential_sum(values: Array, sources: Array, targets: Array, platform: Platform) -> Array:
     """Σₙ values[b, n]·exp(j2π sources[:, n]·targets[:, m]), as ``(B, M)``."""
     if platform is HOST:
-        return (_narrow_host_sum if len(values) <= _MOST_NARROW_ROWS else _wide_host_sum)(
-            values, sources, targets
-        )
+        host_sum = _narrow_host_sum if len(values) <= _MOST_NARROW_ROWS else _wide_host_sum
+        return host_sum(*map(np.asarray, (values, sources, targets)))
     if _is_worth_fusing(len(values), targets.shape[1], platform):
         return _fused_sum(values, sources, targets)
     return _tiled_sum(values, sources, targets, platform)
@@ -72,16 +70,16 @@ def _wide_host_sum(values: np.ndarray, sources: np.ndarray, targets: np.ndarray)
     return field
 
 
-def _fused_sum(values: jax.Array, sources: jax.Array, targets: jax.Array) -> jax.Array:
+def _fused_sum(values: Array, sources: Array, targets: Array) -> Array:
     """One row, a few sources at a time. Each value's phase joins the exponent, so no tile is stored."""
     # The imaginary part is the same cosine a quarter of a turn later.
     phases = jnp.angle(values) / math.tau - jnp.array([[0], [0.25]], sources.dtype)
 
-    def at(block: jax.Array) -> jax.Array:
-        def add(total: jax.Array, sizes: jax.Array, others: tuple[jax.Array, jax.Array]) -> jax.Array:
+    def at(block: Array) -> Array:
+        def add(total: Array, sizes: Array, others: tuple[Array, Array]) -> Array:
             starts, places = others
 
-            def term(n: int) -> jax.Array:
+            def term(n: int) -> Array:
                 turns = added(place[n] * target for place, target in zip(places, block, strict=True))
                 return sizes[n] * quick_cos_turns(starts[:, n, None] + turns[None, :])
 
@@ -94,7 +92,7 @@ def _fused_sum(values: jax.Array, sources: jax.Array, targets: jax.Array) -> jax
     return map_blocks(at, targets, _FUSED_TARGETS)
 
 
-def _tiled_sum(values: jax.Array, sources: jax.Array, targets: jax.Array, platform: Platform) -> jax.Array:
+def _tiled_sum(values: Array, sources: Array, targets: Array, platform: Platform) -> Array:
     batch, count = len(values), targets.shape[1]
     most_sources = min(sources.shape[1], platform.block(_MOST_SOURCES, 1))
     most_targets = platform.block(max(_TILE // most_sources, min(batch, 256)), max(most_sources, 2 * batch))
@@ -102,8 +100,8 @@ def _tiled_sum(values: jax.Array, sources: jax.Array, targets: jax.Array, platfo
         # The inner loop puts the slice of sources in memory. Fused into the tile, it would not vectorise.
         most_targets = min(most_targets, -(-count // 2))
 
-    def add(total: jax.Array, part: jax.Array, places: jax.Array) -> jax.Array:
-        def at(block: jax.Array) -> jax.Array:
+    def add(total: Array, part: Array, places: Array) -> Array:
+        def at(block: Array) -> Array:
             turns = added(
                 target[:, None] * place[None, :] for target, place in zip(block, places, strict=True)
             )
@@ -146,7 +144,7 @@ class Direct:
     def forward(self, tables: None, geometry: Geometry, weights: Array) -> Array:
         return exponential_sum(weights, geometry.offsets, geometry.waves(), self.platform)
 
-    def transpose(self, tables: None, geometry: Geometry, field: jax.Array) -> jax.Array:
+    def transpose(self, tables: None, geometry: Geometry, field: Array) -> Array:
         return exponential_sum(field, geometry.waves(), geometry.offsets, self.platform)
 
 

@@ -5,11 +5,12 @@ import math
 import numpy as np
 
 from jaxarray._core.arrays import Array, Real, namespace
+from jaxarray._core.elementary import added
 from jaxarray._core.grids import Grid, ThetaPhi
 from jaxarray._core.layout import Layout
 from jaxarray._core.platform import aligned_empty, map_threads
 from jaxarray._engine import direct, planner, separable
-from jaxarray._engine.blocks import added, map_blocks, phasor, slices
+from jaxarray._engine.blocks import map_blocks, phasor, slices
 from jaxarray._engine.plan import Geometry, cheapest
 from jaxarray._engine.platforms import HOST
 from jaxarray._engine.problem import batch_per_wavelength, centre_of, describe, over_wavelengths

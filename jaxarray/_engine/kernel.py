@@ -16,7 +16,7 @@ import jax.numpy as jnp
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from jaxarray._core.arrays import Array, namespace
+from jaxarray._core.arrays import Array, HostOrTraced, Real, namespace
 from jaxarray._core.elementary import horner
 
 _WIDEST = 16
@@ -32,7 +32,7 @@ class Kernel:
     def _beta(self) -> float:
         return math.pi * self.width * (1 - 0.5 / self.oversampling) - 0.05
 
-    def correction(self, frequency: Array) -> Array:
+    def correction(self, frequency: Real) -> HostOrTraced:
         """One over the window's spectrum, at a frequency in cycles a cell."""
         xp = namespace(frequency)
         square = (math.pi * self.width * frequency) ** 2
@@ -47,9 +47,9 @@ class Kernel:
     @property
     def gain(self) -> float:
         """The largest correction, by which earlier errors can grow."""
-        return float(self.correction(np.float64(0.5 / self.oversampling)))
+        return float(self.correction(np.array(0.5 / self.oversampling)))
 
-    def locate(self, places: Array) -> tuple[Array, Array]:
+    def locate(self, places: Array) -> tuple[HostOrTraced, HostOrTraced]:
         """The first cell ``(M,)`` and the taps ``(width, M)`` for places ``(M,)`` in cells.
 
         Under ``jit``, ``places`` must already be in memory. If XLA recomputed them for each use, it

@@ -43,7 +43,11 @@ class Sites(NamedTuple):
         )
         return jax.lax.complex(real, imag).reshape(*batch, *shape)
 
-    def pick(self, values: jax.Array) -> jax.Array:
+    def pick(self, values: Array) -> Array:
         """From ``(..., nx, ny)`` to ``(..., N)``: the transpose of ``fill``."""
         flat = values.reshape(*values.shape[:-2], -1)
-        return flat if self.numbers is None else flat.at[..., self.numbers].get(mode="promise_in_bounds")
+        return (
+            flat
+            if self.numbers is None
+            else jnp.asarray(flat).at[..., self.numbers].get(mode="promise_in_bounds")
+        )

@@ -9,13 +9,12 @@ The grid's azimuths must be (k + ½)·360°/count, with the count a multiple of 
 
 from dataclasses import dataclass
 
-import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import lax
 
 from jaxarray._core.arrays import Array
-from jaxarray._core.elementary import cos_sin_turns
+from jaxarray._core.elementary import cos_sin_turns, product
 from jaxarray._engine.blocks import (
     complex_of,
     fold_blocks,
@@ -24,7 +23,6 @@ from jaxarray._engine.blocks import (
     module_of,
     phasor,
     planes,
-    product,
 )
 from jaxarray._engine.lattice import Sites
 from jaxarray._engine.plan import Geometry, Offer, Problem
@@ -89,10 +87,10 @@ class Mirrored:
         most = self.platform.block(max(_TILE // (len(x) * len(y)), 256), max(len(x) * len(y), 8 * batch))
         return map_blocks(at, quadrant, most // quadrant.shape[2], axis=-2).reshape(batch, -1)
 
-    def transpose(self, sites: Sites, geometry: Geometry, field: jax.Array) -> jax.Array:
+    def transpose(self, sites: Sites, geometry: Geometry, field: Array) -> Array:
         x, y, quadrant = self._quadrant(sites, geometry)
 
-        def add(totals: list[jax.Array], part: jax.Array, block: jax.Array) -> list[jax.Array]:
+        def add(totals: list[Array], part: Array, block: Array) -> list[Array]:
             along_x = cos_sin_turns(block[0][:, None] * x[None, :])
             along_y = lax.optimization_barrier(jnp.stack(cos_sin_turns(y[:, None] * block[1][None, :])))
             return [
@@ -100,7 +98,7 @@ class Mirrored:
                 for total, factors, table in zip(totals, part, along_x, strict=True)
             ]
 
-        def one(rings: jax.Array) -> jax.Array:
+        def one(rings: Array) -> Array:
             first, second, third, fourth = jnp.split(rings, 4, axis=1)
             second, fourth = second[:, ::-1], fourth[:, ::-1]
             up, down, up_odd, down_odd = first + second, fourth + third, first - second, fourth - third

@@ -5,11 +5,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Protocol
 
-import jax
 import jax.numpy as jnp
 import numpy as np
 
-from jaxarray._core.arrays import Array
+from jaxarray._core.arrays import Array, Real
 from jaxarray._core.grids import Grid
 from jaxarray._core.layout import Lattice
 from jaxarray._engine.platforms import HOST, Platform
@@ -21,7 +20,7 @@ class Geometry(NamedTuple):
     offsets: Array
     """Positions about the centre, ``(3, N)``."""
     grid: Grid
-    scale: Array
+    scale: Real
     """One over the wavelength."""
 
     def waves(self) -> Array:
@@ -46,7 +45,7 @@ class Method(Protocol):
     def forward(self, tables: Any, geometry: Geometry, weights: Array) -> Array:
         """From weights ``(B, N)`` to fields ``(B, M)``."""
 
-    def transpose(self, tables: Any, geometry: Geometry, field: jax.Array) -> jax.Array:
+    def transpose(self, tables: Any, geometry: Geometry, field: Array) -> Array:
         """From ``(B, M)`` to ``(B, N)``, with the same sign in the exponent."""
 
 
@@ -126,7 +125,7 @@ class Paired:
     def forward(self, tables: Any, geometry: Geometry, weights: Array) -> Array:
         return self.there.forward(tables[0], geometry, weights)
 
-    def transpose(self, tables: Any, geometry: Geometry, field: jax.Array) -> jax.Array:
+    def transpose(self, tables: Any, geometry: Geometry, field: Array) -> Array:
         return self.back.transpose(tables[1], geometry, field)
 
 

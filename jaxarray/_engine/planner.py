@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import jax
 import numpy as np
 
-from jaxarray._core.arrays import Array, is_traced
+from jaxarray._core.arrays import is_traced
 from jaxarray._core.cache import MemoryCache
 from jaxarray._core.grids import ThetaPhi
 from jaxarray._engine import direct, nufft, resample, separable
@@ -29,7 +29,7 @@ class Plan(NamedTuple):
     name: str
     method: Any
     tables: Any
-    offsets: Array | None
+    offsets: Any
     """The elements' concrete offsets, ready where the plan runs."""
     shift: np.ndarray | None = None
     """On the host, the phase of the array's centre in each direction, if that is not the origin."""

@@ -18,6 +18,7 @@ import jax.numpy as jnp
 from jax.extend.core import Primitive
 from jax.interpreters import ad, batching, mlir
 
+from jaxarray._core.arrays import Array
 from jaxarray._core.grids import UV, Vectors
 from jaxarray._core.platform import default_platform
 from jaxarray._engine.blocks import map_rows
@@ -60,14 +61,14 @@ class _Sum(NamedTuple):
     mapped: tuple[tuple[bool, ...], ...] = ()
 
 
-def apply(method: Any, tables: Any, geometry: Geometry, weights: jax.Array) -> jax.Array:
+def apply(method: Any, tables: Any, geometry: Geometry, weights: Array) -> Array:
     """Fields ``(B, M)`` of complex weights ``(B, N)``."""
     leaves, tree = jax.tree.flatten((geometry, tables))
     lengths = geometry.offsets.shape[1], math.prod(geometry.grid.shape)
     return _sum_p.bind(weights, *leaves, spec=_Sum(method, tree, lengths))
 
 
-def _within(limits: Any, geometry: Geometry) -> jax.Array:
+def _within(limits: Any, geometry: Geometry) -> Array:
     half_widths, scale, reach = limits
     holds = (jnp.abs(geometry.offsets).swapaxes(-1, -2).reshape(-1, 3) <= half_widths[None, :]).all()
     holds &= (geometry.scale <= scale).all()
@@ -77,7 +78,7 @@ def _within(limits: Any, geometry: Geometry) -> jax.Array:
     return holds
 
 
-def _run(values: jax.Array, *leaves: Any, spec: _Sum, lowered_for: str) -> jax.Array:
+def _run(values: Array, *leaves: Any, spec: _Sum, lowered_for: str) -> Array:
     def chosen(leaves: Any) -> tuple[Any, Geometry, Any]:
         geometry, tables = jax.tree.unflatten(spec.tree, leaves)
         if not isinstance(spec.method, PerPlatform):
@@ -88,7 +89,7 @@ def _run(values: jax.Array, *leaves: Any, spec: _Sum, lowered_for: str) -> jax.A
             else (spec.method.gpu, geometry, tables[1])
         )
 
-    def run(values: jax.Array, leaves: Any, mapped: Any, branch: str | None) -> jax.Array:
+    def run(values: Array, leaves: Any, mapped: Any, branch: str | None) -> Array:
         method, geometry, tables = chosen(leaves)
         if isinstance(method, Guarded):
             # A GPU decides once for a whole batch; deciding for each member, it would run both branches.
@@ -99,7 +100,7 @@ def _run(values: jax.Array, *leaves: Any, spec: _Sum, lowered_for: str) -> jax.A
         if not mapped:
             return (method.transpose if spec.transposed else method.forward)(tables, geometry, values)
 
-        def member(row: Any) -> jax.Array:
+        def member(row: Any) -> Array:
             own = [row[1].get(index, leaf) for index, leaf in enumerate(leaves)]
             return run(row[0], own, mapped[1:], branch)
 
@@ -121,11 +122,11 @@ def _is_zero(tangent: Any) -> bool:
     return isinstance(tangent, ad.Zero)
 
 
-def _mapped_jvp(primals: Any, tangents: Any, spec: _Sum) -> tuple[jax.Array, Any]:
+def _mapped_jvp(primals: Any, tangents: Any, spec: _Sum) -> tuple[Array, Any]:
     axes = [0, *(0 if is_mapped else None for is_mapped in spec.mapped[0])]
     steps = {index: step for index, step in enumerate(tangents) if not _is_zero(step)}
 
-    def member(primals: Any, steps: dict[int, Any]) -> tuple[jax.Array, Any]:
+    def member(primals: Any, steps: dict[int, Any]) -> tuple[Array, Any]:
         zeros = (ad.Zero(jax.typeof(primal).to_tangent_aval()) for primal in primals)
         tangents = [steps.get(index, zero) for index, zero in enumerate(zeros)]
         return _jvp(primals, tangents, spec=spec._replace(mapped=spec.mapped[1:]))
@@ -133,12 +134,12 @@ def _mapped_jvp(primals: Any, tangents: Any, spec: _Sum) -> tuple[jax.Array, Any
     return jax.vmap(member, (axes, {index: axes[index] for index in steps}))(list(primals), steps)
 
 
-def _jvp(primals: Any, tangents: Any, *, spec: _Sum) -> tuple[jax.Array, Any]:
+def _jvp(primals: Any, tangents: Any, *, spec: _Sum) -> tuple[Array, Any]:
     if spec.mapped:
         return _mapped_jvp(primals, tangents, spec)
     values, *leaves = primals
 
-    def waves_of(grid: Any, scale: jax.Array) -> jax.Array:
+    def waves_of(grid: Any, scale: Array) -> Array:
         return Geometry(geometry.offsets, grid, scale).waves()
 
     geometry, _ = jax.tree.unflatten(spec.tree, leaves)
@@ -185,7 +186,7 @@ def _transpose(cotangent: Any, values: Any, *leaves: Any, spec: _Sum) -> list[An
     )
 
 
-def _batch(operands: Any, axes: Any, *, spec: _Sum) -> tuple[jax.Array, int]:
+def _batch(operands: Any, axes: Any, *, spec: _Sum) -> tuple[Array, int]:
     values, *leaves = (
         one if axis is None else jnp.moveaxis(one, axis, 0) for one, axis in zip(operands, axes, strict=True)
     )

@@ -7,7 +7,7 @@ import jax
 import numpy as np
 from jax import lax
 
-from jaxarray._core.arrays import Array, is_traced
+from jaxarray._core.arrays import Array, HostOrTraced, Real, is_traced
 from jaxarray._core.grids import UV, Grid, Vectors
 from jaxarray._core.layout import Bounds, Layout
 from jaxarray._engine.blocks import module_of
@@ -78,8 +78,8 @@ def describe(
     )
 
 
-def batch_per_wavelength(weights: Array, wavelength: Array) -> int:
-    return math.prod(np.broadcast_shapes(weights.shape[:-1], wavelength.shape)) // wavelength.size
+def batch_per_wavelength(weights: Array, wavelength: Real) -> int:
+    return math.prod(np.broadcast_shapes(weights.shape[:-1], np.shape(wavelength))) // np.size(wavelength)
 
 
 def centre_of(layout: Layout) -> np.ndarray | None:
@@ -87,7 +87,7 @@ def centre_of(layout: Layout) -> np.ndarray | None:
     return None if np.abs(layout.centre).max() <= 2 * np.finfo(float).eps * layout.radius else layout.centre
 
 
-def over_wavelengths(sweep: Any, scales: Array, weights: Array) -> Array:
+def over_wavelengths(sweep: Any, scales: Array, weights: Array) -> HostOrTraced:
     """``sweep(scales (S,), weights (S, B, N))``, which gives ``(S, B, M)``, in the shape of the whole batch.
 
     The axes that the wavelength varies along become S; the others stay one batch, which shares its geometry.

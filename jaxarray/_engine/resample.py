@@ -11,17 +11,16 @@ import math
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import lax
 
 from jaxarray._core.arrays import Array, is_traced, namespace
-from jaxarray._core.elementary import cos_sin_degrees
+from jaxarray._core.elementary import added, cos_sin_degrees, product
 from jaxarray._core.grids import ThetaPhi
 from jaxarray._core.platform import aligned_empty
 from jaxarray._engine import bandlimited, direct, kernel, mirrored, nufft, separable
-from jaxarray._engine.blocks import added, map_rows, planes, product, slices, take_rows
+from jaxarray._engine.blocks import map_rows, planes, slices, take_rows
 from jaxarray._engine.plan import Geometry, Method, Offer, Problem, cheapest
 from jaxarray._engine.platforms import HOST, Platform
 
@@ -49,12 +48,12 @@ class Tables(NamedTuple):
     rows: RowStencil | None
 
 
-def _by_rows(field: jax.Array, along_phi: Array, stencil: RowStencil) -> jax.Array:
+def _by_rows(field: Array, along_phi: Array, stencil: RowStencil) -> Array:
     # Each ring's real and imaginary parts go side by side, so that one product serves both.
     parts = jnp.stack([field.real, field.imag], axis=1).reshape(2 * len(field), -1)
     rows = product(stencil.to_rows, product(parts, along_phi).reshape(len(field), -1))
 
-    def read(plane: jax.Array) -> jax.Array:
+    def read(plane: Array) -> Array:
         return added(
             take_rows(plane, stencil.first_row + k) * tap[:, None] for k, tap in enumerate(stencil.taps)
         )
@@ -70,12 +69,12 @@ class Resample:
     platform: Platform
 
     def forward(self, tables: Tables, geometry: Geometry, weights: Array) -> Array:
-        def fill_in(field: jax.Array) -> jax.Array:
+        def fill_in(field: Array) -> Array:
             if tables.rows is not None:
                 return _by_rows(field, tables.along_phi, tables.rows)
             return lax.complex(by_products(field.real), by_products(field.imag))
 
-        def by_products(plane: jax.Array) -> jax.Array:
+        def by_products(plane: Array) -> Array:
             if self.theta_first:
                 return product(product(tables.along_theta, plane), tables.along_phi)
             return product(tables.along_theta, product(plane, tables.along_phi))
@@ -84,8 +83,8 @@ class Resample:
         coarse = coarse.reshape(-1, *tables.coarse_grid.shape)
         return map_rows(lambda field: fill_in(field).ravel(), coarse, self.platform)
 
-    def transpose(self, tables: Tables, geometry: Geometry, field: jax.Array) -> jax.Array:
-        def thin_out(plane: jax.Array) -> jax.Array:
+    def transpose(self, tables: Tables, geometry: Geometry, field: Array) -> Array:
+        def thin_out(plane: Array) -> Array:
             if self.theta_first:
                 return product(tables.along_theta.T, product(plane, tables.along_phi.T))
             return product(product(tables.along_theta.T, plane), tables.along_phi.T)
@@ -102,7 +101,7 @@ class Resample:
 class HostResample(Resample):
     """The same products in NumPy, for many beams at a time, in the precision of the tables."""
 
-    def forward(self, tables: Tables, geometry: Geometry, weights: np.ndarray) -> np.ndarray:
+    def forward(self, tables: Tables, geometry: Geometry, weights: Array) -> np.ndarray:
         real, kind = tables.along_phi.dtype, np.result_type(tables.along_phi, np.complex64)
         field = aligned_empty((len(weights), *geometry.grid.shape), kind)
         geometry, (rings, azimuths) = geometry._replace(grid=tables.coarse_grid), tables.coarse_grid.shape

@@ -6,11 +6,10 @@ and most of all when both are.
 
 from dataclasses import dataclass
 
-import jax
-
 from jaxarray._core.arrays import Array
+from jaxarray._core.elementary import product
 from jaxarray._core.grids import UV
-from jaxarray._engine.blocks import fold_blocks, map_blocks, map_rows, module_of, phasor, product
+from jaxarray._engine.blocks import fold_blocks, map_blocks, map_rows, module_of, phasor
 from jaxarray._engine.direct import exponential_sum, sum_cost
 from jaxarray._engine.lattice import Sites
 from jaxarray._engine.plan import Geometry, Offer, Problem
@@ -80,7 +79,7 @@ class LatticeOnUV:
         lattice, axes = sites.fill(weights, self.shape), sites.axes(self.shape)
         return _product_to_product(lattice, axes, _uv_axes(geometry), self.platform).reshape(len(weights), -1)
 
-    def transpose(self, sites: Sites, geometry: Geometry, field: jax.Array) -> jax.Array:
+    def transpose(self, sites: Sites, geometry: Geometry, field: Array) -> Array:
         field = field.reshape(-1, *geometry.grid.shape)
         return sites.pick(
             _product_to_product(field, _uv_axes(geometry), sites.axes(self.shape), self.platform)
@@ -96,7 +95,7 @@ class LatticeAnywhere:
         lattice, axes = sites.fill(weights, self.shape), sites.axes(self.shape)
         return _product_to_points(lattice, axes, geometry.waves()[:2], self.platform)
 
-    def transpose(self, sites: Sites, geometry: Geometry, field: jax.Array) -> jax.Array:
+    def transpose(self, sites: Sites, geometry: Geometry, field: Array) -> Array:
         axes, waves, platform = sites.axes(self.shape), geometry.waves()[:2], self.platform
         return map_rows(
             lambda row: sites.pick(_points_to_product(row, waves, axes, platform)), field, platform
@@ -113,7 +112,7 @@ class PlanarOnUV:
             lambda row: _points_to_product(row, places, axes, platform).ravel(), weights, platform
         )
 
-    def transpose(self, tables: None, geometry: Geometry, field: jax.Array) -> jax.Array:
+    def transpose(self, tables: None, geometry: Geometry, field: Array) -> Array:
         field = field.reshape(-1, *geometry.grid.shape)
         return _product_to_points(field, _uv_axes(geometry), geometry.offsets[:2], self.platform)
 

@@ -13,7 +13,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from jaxarray._core.arrays import Array, CacheKey, complex_dtype, is_traced, real_dtype
+from jaxarray._core.arrays import Array, CacheKey, Real, complex_dtype, is_traced, real_dtype
 from jaxarray._core.elementary import phasor
 from jaxarray._core.grids import Grid, ThetaPhi
 from jaxarray._core.platform import GPU_BLOCK_BYTES, default_platform
@@ -129,7 +129,8 @@ def _oriented(
 def _embedded(array: AntennaArray, rows: Array, grid: Grid, wavelength: Array) -> list[jax.Array]:
     element, directions = array.element, grid.unit_vectors()
     assert isinstance(element, Embedded)
-    rows, total = rows if is_traced(rows) else np.asarray(rows), 0
+    rows = rows if is_traced(rows) else np.asarray(rows)
+    total: Real = 0
     for index, pattern in enumerate(element.patterns):
         if element._is_scalar:
             field = pattern._amplitude(directions, wavelength)[..., None]

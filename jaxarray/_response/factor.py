@@ -111,7 +111,7 @@ def _shared_factor(
         options = {**options, "min_wavelength": float(np.min(known))}
 
     def factor(part: Grid, wavelength: Array, weights: Array, moving: Array | None) -> jax.Array:
-        places = fixed if moving is None else moving
+        places: Any = fixed if moving is None else moving
         return _engine.evaluate(places, source, weights, part, wavelength, **options)
 
     key = (source.key if isinstance(source, Layout) else source, *options.values())

@@ -9,7 +9,7 @@ import numpy as np
 
 from jaxarray._core import devices
 from jaxarray._core.arrays import Array, ArrayLike, complex_dtype, pytree, static
-from jaxarray._core.elementary import power
+from jaxarray._core.elementary import added, power
 from jaxarray._core.grids import Grid
 from jaxarray._core.platform import runs_uncompiled, to_device
 from jaxarray._response import host_patterns
@@ -45,7 +45,7 @@ class Field:
             )
 
     @property
-    def power(self) -> jax.Array:
+    def power(self) -> Array:
         """|Eθ|² + |Eφ|²."""
         is_one_shape = isinstance(self.e_theta, jax.Array) and self.e_theta.shape == np.shape(self.e_phi)
         if is_one_shape and _is_for_host(self) and self.e_theta.dtype == complex_dtype():
@@ -109,13 +109,12 @@ def power_pattern(
     if common is None:
         if is_for_host:
             return to_device(host_patterns.individual_power(array, weights, grid, wavelength, options))
-        first, *others = map(power, individual_field(array, weights, grid, wavelength, options))
-        return sum(others, first)
+        return to_device(added(map(power, individual_field(array, weights, grid, wavelength, options))))
     factor = array_factor(array, weights, grid, wavelength=wavelength, **options)
     if is_for_host:
         return to_device(host_patterns.times_power(common, factor, grid, wavelength))
     if is_isotropic(array):
-        return power(factor)
+        return to_device(power(factor))
     directions = grid.unit_vectors()
     gains = jax.vmap(lambda one: common.power(directions, one))(jnp.ravel(wavelength))
-    return power(factor) * jnp.broadcast_to(gains.reshape(wavelength.shape + grid.shape), factor.shape)
+    return jnp.broadcast_to(gains.reshape(wavelength.shape + grid.shape), factor.shape) * power(factor)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from jaxarray._core.arrays import Array, HostOrTraced, Real, namespace
+from jaxarray._core.elementary import product
 from jaxarray._core.layout import Layout
 from jaxarray._response.blocks import BLOCK_VALUES
 from jaxarray._response.queries import common_element
@@ -132,9 +133,3 @@ class Groups:
             else:
                 local = local.at[2].set(on_horizon(local[2]))
         return local.transpose(1, 2, 0)
-
-
-def product(left: Array, right: Array) -> HostOrTraced:
-    """A matrix product in full precision, on the host or traced."""
-    xp = namespace(left, right)
-    return left @ right if xp is np else xp.matmul(left, right, precision="highest")

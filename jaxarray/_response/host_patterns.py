@@ -58,7 +58,7 @@ def _table(values: _Values, element: Element, grid: Grid, wavelength: float) -> 
     return table
 
 
-def _runs(batch: tuple[int, ...], wavelength: np.ndarray) -> Iterator[tuple[float, slice]]:
+def _runs(batch: tuple[int, ...], wavelength: Array) -> Iterator[tuple[float, slice]]:
     """Each run of the flattened batch that has one wavelength."""
     lengths = np.broadcast_to(wavelength, batch).ravel()
     starts = np.flatnonzero(np.diff(lengths, prepend=0)).tolist()
@@ -67,7 +67,7 @@ def _runs(batch: tuple[int, ...], wavelength: np.ndarray) -> Iterator[tuple[floa
 
 
 def _times_table(
-    values: _Values, element: Element, factor: np.ndarray, grid: Grid, wavelength: np.ndarray, count: int
+    values: _Values, element: Element, factor: np.ndarray, grid: Grid, wavelength: Array, count: int
 ) -> list[np.ndarray]:
     """``factor`` times each of the element's ``count`` values."""
     results = [aligned_empty(factor.shape, factor.dtype) for _ in range(count)]
@@ -85,12 +85,12 @@ def _times_table(
     return results
 
 
-def polarize(element: Element, factor: Array, grid: Grid, wavelength: np.ndarray) -> list[np.ndarray]:
+def polarize(element: Element, factor: Array, grid: Grid, wavelength: Array) -> list[np.ndarray]:
     """Eθ and Eφ of identical elements with this array factor."""
     return _times_table(_components, element, np.asarray(factor), grid, wavelength, 2)
 
 
-def times_power(element: Element, factor: Array, grid: Grid, wavelength: np.ndarray) -> np.ndarray:
+def times_power(element: Element, factor: Array, grid: Grid, wavelength: Array) -> np.ndarray:
     """The power of identical elements with this array factor."""
     total = total_power(np.asarray(factor))
     return (
@@ -113,7 +113,7 @@ def total_power(*parts: np.ndarray) -> np.ndarray:
 
 
 def _individual_fields(
-    array: AntennaArray, weights: Array, grid: Grid, wavelength: np.ndarray, options: dict[str, Any]
+    array: AntennaArray, weights: Array, grid: Grid, wavelength: Array, options: dict[str, Any]
 ) -> Iterator[tuple[slice, np.ndarray]]:
     """Some rows of the flattened batch at a time, and their field ``(C, rows, M)``."""
     batch = np.broadcast_shapes(weights.shape[:-1], wavelength.shape)
@@ -128,7 +128,7 @@ def _individual_fields(
 
 
 def individual_components(
-    array: AntennaArray, weights: Array, grid: Grid, wavelength: np.ndarray, options: dict[str, Any]
+    array: AntennaArray, weights: Array, grid: Grid, wavelength: Array, options: dict[str, Any]
 ) -> list[np.ndarray]:
     """Eθ and Eφ of elements that differ."""
     shape = np.broadcast_shapes(weights.shape[:-1], wavelength.shape) + grid.shape
@@ -148,7 +148,7 @@ def individual_components(
 
 
 def individual_power(
-    array: AntennaArray, weights: Array, grid: Grid, wavelength: np.ndarray, options: dict[str, Any]
+    array: AntennaArray, weights: Array, grid: Grid, wavelength: Array, options: dict[str, Any]
 ) -> np.ndarray:
     """The power of elements that differ."""
     result = aligned_empty(

@@ -9,12 +9,12 @@ import numpy as np
 
 from jaxarray import _engine
 from jaxarray._core.arrays import Array, HostOrTraced, Real, is_traced, namespace
-from jaxarray._core.elementary import phasor, power, quick_phasor
+from jaxarray._core.elementary import added, phasor, power, product, quick_phasor
 from jaxarray._core.grids import Grid, Vectors
 from jaxarray._response.blocks import for_blocks, in_float64
 from jaxarray._response.compiled_sums import individual_field
 from jaxarray._response.factor import array_factor, check_arguments
-from jaxarray._response.groups import Groups, product
+from jaxarray._response.groups import Groups
 from jaxarray._response.host_sums import sum_groups
 from jaxarray._response.projection import over_batch
 from jaxarray._response.queries import common_element, includes_position, is_isotropic
@@ -57,7 +57,9 @@ class Response:
     ) -> None:
         self.array, self.centred = array, centred
         self._options: dict[str, Any] = {"tol": tol, "method": method}
-        self.wavelength = wavelength if is_traced(wavelength) else float(np.asarray(wavelength).item())
+        self.wavelength: float | Any = (
+            wavelength if is_traced(wavelength) else float(np.asarray(wavelength).item())
+        )
         self._is_traced = is_traced(array, wavelength)
         self._groups, self._common = Groups(array), common_element(array)
         self.components = self._groups.components
@@ -205,7 +207,7 @@ class Response:
 
     def _shift(self, vectors: Array) -> HostOrTraced:
         """The phase of the array's centre."""
-        turns: Array = sum(vectors[..., axis] * self._centre[axis] for axis in range(3)) / self.wavelength
+        turns = added(vectors[..., axis] * self._centre[axis] for axis in range(3)) / self.wavelength
         return phasor(turns) if is_traced(turns) or not np.ndim(turns) else quick_phasor(turns)
 
     def _moved(self, field: Array, grid: Grid, sign: int) -> HostOrTraced:

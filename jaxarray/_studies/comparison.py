@@ -2,7 +2,7 @@
 
 import dataclasses
 import functools
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -81,7 +81,9 @@ def compared_outcome(
         return cut(Directions(beam[0], angle), places, f"θ = {beam[0]:g}°", "φ")
 
     planes = list(dict.fromkeys(phi % 180 for _, phi in nulls))[:_MOST_CUTS] or [config.beam.phi]
-    cuts = [along_phi] if is_round else [functools.partial(along_theta, phi) for phi in planes]
+    cuts: list[Callable[[], Any]] = (
+        [along_phi] if is_round else [functools.partial(along_theta, phi) for phi in planes]
+    )
     figures = {f"goal_{index + 1}" if index else "goal": draw for index, draw in enumerate(cuts)}
     outcome = standard_outcome(config, array, next(iter(sets.values())), **known)
     outcome = dataclasses.replace(

@@ -63,8 +63,8 @@ def _writers(
     writers: dict[str, Callable[[Path], Any]] = {}
     if "sweep" in outcome.details:
         writers["sweep.csv"] = lambda path: sweep.write_csv(path, outcome.tables["sweep"])
-    if outcome.weights is not None:
-        writers["weights.csv"] = lambda path: io.write_weights(path, outcome.weights, outcome.array)
+    if (weights := outcome.weights) is not None:
+        writers["weights.csv"] = lambda path: io.write_weights(path, weights, outcome.array)
     if pattern is not None and output.pattern:
         writers["pattern.nc"] = lambda path: pattern.write(path, staging.partial_pattern(directory))
     writers |= exports.writers(output.exports, outcome, pattern)

@@ -6,7 +6,7 @@ import jax
 import numpy as np
 
 from jaxarray import _response
-from jaxarray._core.arrays import Array, ArrayLike, namespace
+from jaxarray._core.arrays import Array, ArrayLike, Real, namespace
 from jaxarray._core.constants import ISOTROPIC_VOLTS_SQUARED
 from jaxarray._core.elementary import power
 from jaxarray._core.platform import to_device
@@ -16,7 +16,7 @@ from jaxarray.errors import InputError
 from jaxarray.geometry import AntennaArray
 
 
-def _isotropic_level(element: Element, realized: bool) -> Array:
+def _isotropic_level(element: Element, realized: bool) -> Real:
     """The table's power if all that is fed to it were radiated evenly."""
     what, fed = ("realized gain", "incident_power") if realized else ("gain", "accepted_power")
     if not isinstance(element, Tabulated):

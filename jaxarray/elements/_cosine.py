@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from jaxarray._core import checks
-from jaxarray._core.arrays import Array, ArrayLike, Real, namespace, pytree, static
+from jaxarray._core.arrays import Array, Real, namespace, pytree, static
 from jaxarray._core.grids import stack_vectors
 from jaxarray.elements._element import Element
 
@@ -38,10 +38,10 @@ class Cosine(Element):
     def field(self, directions: Array, wavelength: Real = 1.0) -> Array:
         x, y, z = directions[..., 0], directions[..., 1], directions[..., 2]
         # This is Ludwig's third x in front. Mirroring the silent half keeps clear of its singular point.
-        amplitude, bend = _front_power(z, self.q), x / (1 + abs(z))
+        amplitude, bend = _front_power(z, self.q), x / (1 + namespace(z).abs(z))
         return stack_vectors(amplitude * (1 - x * bend), -amplitude * y * bend, -amplitude * x)
 
-    def _amplitude(self, directions: Array, wavelength: ArrayLike = 1.0) -> Array:
+    def _amplitude(self, directions: Array, wavelength: Real = 1.0) -> Array:
         return _front_power(directions[..., 2], self.q)
 
     def power(self, directions: Array, wavelength: Real = 1.0) -> Array:

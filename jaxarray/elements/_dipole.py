@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -31,7 +32,7 @@ class Dipole(Element):
     """The element that ``dipole`` makes; ``axis`` is kept as a unit vector."""
 
     length: float = static(default=0.5)
-    axis: ArrayLike = static(default="x")
+    axis: Any = static(default="x")
 
     def __post_init__(self) -> None:
         length = checks.number("length", self.length, checks.positive)

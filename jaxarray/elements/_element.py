@@ -4,7 +4,7 @@ import abc
 from dataclasses import dataclass
 from typing import ClassVar
 
-from jaxarray._core.arrays import Array, ArrayLike, Real, namespace, pytree
+from jaxarray._core.arrays import Array, Real, namespace, pytree
 from jaxarray._core.elementary import power, safe_sqrt
 from jaxarray._core.grids import stack_vectors
 
@@ -49,7 +49,7 @@ class Element(abc.ABC):
         """Whether the field has points that are not smooth although the power is."""
         return False
 
-    def _amplitude(self, directions: Array, wavelength: ArrayLike = 1.0) -> Array:
+    def _amplitude(self, directions: Array, wavelength: Real = 1.0) -> Array:
         """The field without its polarization, ``(...)``: its squared magnitude is the power."""
         return safe_sqrt(self.power(directions, wavelength))
 
@@ -113,7 +113,7 @@ class Isotropic(Element):
     def _is_scalar(self) -> bool:
         return True
 
-    def _amplitude(self, directions: Array, wavelength: ArrayLike = 1.0) -> Array:
+    def _amplitude(self, directions: Array, wavelength: Real = 1.0) -> Array:
         return self.power(directions)
 
 

@@ -24,7 +24,7 @@ class Grounded(Element):
     def _span(self) -> float: ...
 
     @abc.abstractmethod
-    def _with_image(self, directions: Array, wavelength: ArrayLike) -> Array:
+    def _with_image(self, directions: Array, wavelength: Real) -> Array:
         """The field of the currents and their images in free space."""
 
     def field(self, directions: Array, wavelength: Real = 1.0) -> Array:
@@ -51,7 +51,7 @@ class DipoleOverGround(Grounded):
     def _span(self) -> float:
         return self.wire.length + 2 * self.height
 
-    def _with_image(self, directions: Array, wavelength: ArrayLike) -> Array:
+    def _with_image(self, directions: Array, wavelength: Real) -> Array:
         x, y, z = self.wire.axis
         image = Dipole(self.wire.length, (-x, -y, z))
         lead = phasor(self.height / wavelength * directions[..., 2:])
@@ -91,7 +91,7 @@ class Slot(Grounded):
     def _span(self) -> float:
         return self.dual.length
 
-    def _with_image(self, directions: Array, wavelength: ArrayLike) -> Array:
+    def _with_image(self, directions: Array, wavelength: Real) -> Array:
         return cross(directions, self.dual.field(directions, wavelength))
 
 
@@ -126,7 +126,7 @@ class CrossedSlot(Grounded):
     def _span(self) -> float:
         return self.length
 
-    def _with_image(self, directions: Array, wavelength: ArrayLike) -> Array:
+    def _with_image(self, directions: Array, wavelength: Real) -> Array:
         first, second = (Dipole(self.length, axis).field(directions, wavelength) for axis in "xy")
         return cross(directions, first + self.drive * second) / math.hypot(1, abs(self.drive))
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from jaxarray._core import checks
 from jaxarray._core.arrays import Array, ArrayLike, Real, digest, is_traced, namespace, pytree, static
-from jaxarray._core.elementary import phasor
+from jaxarray._core.elementary import added, phasor
 from jaxarray._core.grids import stack_vectors
 from jaxarray.elements._element import Element, Isotropic, Wrapper
 from jaxarray.elements._turned import Turned, turned_field
@@ -136,13 +136,13 @@ class _Recentred(Wrapper):
 
     position: Array
 
-    def _lag(self, directions: Array, wavelength: ArrayLike) -> Array:
-        return phasor(-sum(directions[..., axis] * self.position[axis] for axis in range(3)) / wavelength)
+    def _lag(self, directions: Array, wavelength: Real) -> Array:
+        return phasor(-added(directions[..., axis] * self.position[axis] for axis in range(3)) / wavelength)
 
     def field(self, directions: Array, wavelength: Real = 1.0) -> Array:
         return self.element.field(directions, wavelength) * self._lag(directions, wavelength)[..., None]
 
-    def _amplitude(self, directions: Array, wavelength: ArrayLike = 1.0) -> Array:
+    def _amplitude(self, directions: Array, wavelength: Real = 1.0) -> Array:
         return self.element._amplitude(directions, wavelength) * self._lag(directions, wavelength)
 
 

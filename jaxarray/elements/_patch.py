@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from jaxarray._core import checks
-from jaxarray._core.arrays import Array, ArrayLike, pytree, static
+from jaxarray._core.arrays import Array, Real, pytree, static
 from jaxarray._core.elementary import cos_sin_turns, sinc
 from jaxarray._core.grids import stack_vectors
 from jaxarray.elements._element import Element
@@ -28,7 +28,7 @@ class Patch(Grounded):
     def _span(self) -> float:
         return math.hypot(self.effective_length, self.width, self.height)
 
-    def _with_image(self, directions: Array, wavelength: ArrayLike) -> Array:
+    def _with_image(self, directions: Array, wavelength: Real) -> Array:
         x, y, z = (directions[..., index] for index in range(3))
         edge = sinc(self.width / wavelength * y) * (sinc(self.height / wavelength * z) if self.height else 1)
         strength = edge * cos_sin_turns(self.effective_length / wavelength / 2 * x)[0]

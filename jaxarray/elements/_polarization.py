@@ -7,7 +7,7 @@ from typing import TypeAlias
 import numpy as np
 
 from jaxarray._core import checks
-from jaxarray._core.arrays import Array, ArrayLike, Real, namespace, pytree, static
+from jaxarray._core.arrays import Array, Real, namespace, pytree, static
 from jaxarray._core.elementary import cos_sin_degrees, power, safe_sqrt
 from jaxarray._core.grids import cross
 from jaxarray._core.quadrature import product_rule
@@ -54,7 +54,7 @@ class Repolarized(Wrapper):
     jones: Jones | None = static()
     phase_from: Jones | None = static()
 
-    def _amplitude(self, directions: Array, wavelength: ArrayLike = 1.0) -> Array:
+    def _amplitude(self, directions: Array, wavelength: Real = 1.0) -> Array:
         if self.phase_from is None:
             return self.element._amplitude(directions, wavelength)
         field = self.element.field(directions, wavelength)

@@ -1,6 +1,7 @@
 """The infinitesimal dipole."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from jaxarray._core.arrays import Array, ArrayLike, Real, pytree, static
 from jaxarray._core.grids import stack_vectors
@@ -20,7 +21,7 @@ def across_directions(vector: tuple[float, ...], directions: Array) -> Array:
 class ShortDipole(Element):
     """The element that ``short_dipole`` makes; ``axis`` is kept as a unit vector."""
 
-    axis: ArrayLike = static(default="x")
+    axis: Any = static(default="x")
 
     def __post_init__(self) -> None:
         self.__dict__["axis"] = _unit_axis(self.axis)

@@ -4,14 +4,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from jaxarray._core.arrays import Array, ArrayLike, Real, namespace, pytree, static
+from jaxarray._core.arrays import Array, Real, namespace, pytree, static
+from jaxarray._core.elementary import added
 from jaxarray._core.grids import stack_vectors
 from jaxarray.elements._element import Element, Wrapper, ludwig3_x
 
 
 def own_directions(element: Element, rotation: Array, directions: Array) -> Array:
     """``directions`` in a turned element's axes. ``rotation`` ``(..., 3, 3)`` broadcasts against them."""
-    x, y, z = (sum(rotation[..., row, axis] * directions[..., row] for row in range(3)) for axis in range(3))
+    x, y, z = (
+        added(rotation[..., row, axis] * directions[..., row] for row in range(3)) for axis in range(3)
+    )
     return stack_vectors(x, y, on_horizon(z) if element.half_space else z)
 
 
@@ -27,7 +30,7 @@ def turned_field(element: Element, rotation: Array, directions: Array, wavelengt
         amplitude, heading = element._amplitude(local, wavelength), ludwig3_x(directions)
         return [amplitude * heading[..., axis] for axis in range(3)]
     own = element.field(local, wavelength)
-    return [sum(rotation[..., axis, column] * own[..., column] for column in range(3)) for axis in range(3)]
+    return [added(rotation[..., axis, column] * own[..., column] for column in range(3)) for axis in range(3)]
 
 
 @pytree
@@ -50,7 +53,7 @@ class Turned(Wrapper):
     def power(self, directions: Array, wavelength: Real = 1.0) -> Array:
         return self.element.power(self._local(directions), wavelength)
 
-    def _amplitude(self, directions: Array, wavelength: ArrayLike = 1.0) -> Array:
+    def _amplitude(self, directions: Array, wavelength: Real = 1.0) -> Array:
         return self.element._amplitude(self._local(directions), wavelength)
 
     @property

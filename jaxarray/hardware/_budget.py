@@ -101,9 +101,10 @@ def effective_count(
     if abs(theta) >= 90:
         raise InputError(f"theta must be within 90 degrees of broadside, not {theta:g}")
     cosine = math.cos(math.radians(theta))
-    if beamwidth is None:
+    if directivity_dbi is not None:
         directivity = db_to_power(checks.number("directivity_dbi", directivity_dbi))
     else:
+        assert beamwidth is not None
         widths = _per_side("beamwidth", beamwidth)
         if widths.shape != steps.shape:
             raise InputError("beamwidth and spacing must both be one number (a line) or both pairs (a plane)")

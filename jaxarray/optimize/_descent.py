@@ -15,7 +15,7 @@ import jax.numpy as jnp
 import numpy as np
 
 from jaxarray._core import devices
-from jaxarray._core.arrays import Array, CacheKey
+from jaxarray._core.arrays import Array, CacheKey, Real
 from jaxarray.optimize import _lbfgs
 from jaxarray.optimize._loss import Model, Stage, loss
 
@@ -43,9 +43,9 @@ class Descent(NamedTuple):
 
 
 class _Burst(NamedTuple):
-    turns: Array
+    turns: Array | int
     descent: Descent
-    trace: Array
+    trace: jax.Array
 
 
 def begin(parameters: np.ndarray) -> Descent:
@@ -68,7 +68,7 @@ def begin(parameters: np.ndarray) -> Descent:
 
 
 def _accepted(
-    now: Descent, trial: Array, value: Array, gradient: Array, tolerance: Array, platform: str
+    now: Descent, trial: Array, value: Array, gradient: Array, tolerance: Real, platform: str
 ) -> Descent:
     ascent, memory = _lbfgs.update(gradient, now.memory, trial, platform)
     slope = -(ascent * gradient).sum()
@@ -102,7 +102,7 @@ def _select(condition: Array, first: Descent, second: Descent) -> Descent:
     return jax.tree.map(functools.partial(jnp.where, condition), first, second)
 
 
-def turn(model: Model, stage: Stage, tolerance: Array, now: Descent) -> Descent:
+def turn(model: Model, stage: Stage, tolerance: Real, now: Descent) -> Descent:
     """One descent after one more evaluation of the loss."""
     trial = now.parameters + now.step * now.direction
     value, gradient = jax.value_and_grad(loss, 1)(model, trial, stage)
@@ -117,7 +117,7 @@ def turn(model: Model, stage: Stage, tolerance: Array, now: Descent) -> Descent:
 
 
 @functools.partial(jax.jit, static_argnums=0)
-def advance(model: Model, stage: Stage, tolerance: Array, descents: Descent) -> tuple[Descent, jax.Array]:
+def advance(model: Model, stage: Stage, tolerance: Real, descents: Descent) -> tuple[Descent, jax.Array]:
     """One burst of every descent, and the loss after each of its turns (NaN once at rest)."""
 
     def once(state: _Burst) -> _Burst:
@@ -142,7 +142,7 @@ def advance(model: Model, stage: Stage, tolerance: Array, descents: Descent) -> 
 
 
 def advance_shared(
-    model: Model, stage: Stage, tolerance: Array, descents: Descent
+    model: Model, stage: Stage, tolerance: Real, descents: Descent
 ) -> tuple[Descent, jax.Array]:
     """``advance``, with the descents shared between the active devices."""
     if devices.team() is None or len(descents.parameters) == 1:

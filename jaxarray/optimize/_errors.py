@@ -3,11 +3,12 @@
 import functools
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from jaxarray._core.arrays import Array, namespace
+from jaxarray._core.arrays import Array, HostOrTraced, namespace
 from jaxarray._core.elementary import horner
 from jaxarray._core.random_errors import ErrorModel
 from jaxarray._response import Response
@@ -23,7 +24,7 @@ def _quantile_series(probability: float) -> list[float]:
     """r − √(a² + 1), for the quantile r of a Rician about a with σ = 1, in powers of 2/√(1 + a²/4) − 1."""
     from scipy.stats import ncx2
 
-    def rest(x: Array) -> Array:
+    def rest(x: np.ndarray) -> Any:
         square = 16 / (x + 1) ** 2 - 4
         return np.sqrt(ncx2.ppf(probability, 2, square)) - np.sqrt(square + 1)
 
@@ -45,7 +46,9 @@ class RandomErrors:
                 "leaves no beam; check that position_rms and wavelength are in one unit"
             )
 
-    def power(self, response: Response, weights: Array, beam: Array, vectors: Array, ideal: Array) -> Array:
+    def power(
+        self, response: Response, weights: Array, beam: Array, vectors: Array, ideal: Array
+    ) -> HostOrTraced:
         """From the ``ideal`` power at ``vectors``, scaled so that the mean field in the beam is unchanged."""
         moments = self.model.moments(vectors, response.wavelength)
         on_beam = self.model.moments(beam, response.wavelength).coherent

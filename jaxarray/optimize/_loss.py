@@ -8,13 +8,13 @@ import functools
 import math
 from collections.abc import Hashable
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
 import numpy as np
 
-from jaxarray._core.arrays import Array, namespace
+from jaxarray._core.arrays import Array, HostOrTraced, Real, namespace
 from jaxarray._core.decibels import power_to_db
 from jaxarray._core.elementary import power
 from jaxarray._core.grids import Grid, Vectors
@@ -84,8 +84,8 @@ class Stage(NamedTuple):
 
     variable: Variable
     samples: Samples
-    sharpness: Array
-    progress: Array
+    sharpness: float | Any
+    progress: float | Any
 
 
 def placed(model: Model, design: Design) -> AntennaArray:
@@ -122,19 +122,19 @@ def _on_points(model: Model, array: AntennaArray, weights: Array, points: Array)
 
 
 def _with_errors(
-    model: Model, errors: RandomErrors, weights: Array, points: Array, powers: list[jax.Array]
-) -> list[jax.Array]:
+    model: Model, errors: RandomErrors, weights: Array, points: Array, powers: list[Any]
+) -> list[Any]:
     """The ``powers`` on the grid and at the points, under errors, whose floor is the same for any layout."""
     nodes, wavelengths = model.grid.unit_vectors().reshape(-1, 3), _wavelengths(model)
 
-    def one(row: Array, vectors: Array, ideal: list[jax.Array], wavelength: Array) -> list[jax.Array]:
+    def one(row: Array, vectors: Array, ideal: list[Any], wavelength: Array) -> list[Any]:
         under_errors = functools.partial(errors.power, Response(model.array, wavelength), row, vectors[0])
         return [under_errors(nodes, ideal[0]), under_errors(vectors, ideal[1])]
 
     return jax.vmap(one, (0, 0, 0, 0 if wavelengths.ndim else None))(weights, points, powers, wavelengths)
 
 
-def reference_db(model: Model, design: Design, on_beam: Array, offsets: Array) -> Array:
+def reference_db(model: Model, design: Design, on_beam: Array, offsets: Array) -> HostOrTraced:
     """The power that each scan's levels are relative to."""
     return power_to_db(power(design.weights).sum()) + 10 * offsets if model.floating else power_to_db(on_beam)
 
@@ -147,22 +147,22 @@ def _guarded_gain_db(model: Model, design: Design, reference: Array) -> Array:
     return reference - 2 * power_to_db(namespace(powers).sqrt(powers + 1e-8 * powers.mean()).sum())
 
 
-def figure_values(figure: Figure, scans: tuple[Scan, ...], array: AntennaArray, weights: Array) -> Array:
+def figure_values(
+    figure: Figure, scans: tuple[Scan, ...], array: AntennaArray, weights: Array
+) -> HostOrTraced:
     """A figure in each scan, from the weights ``(scans, N)``."""
     values = [figure.function(array, row, scan) for row, scan in zip(weights, scans, strict=True)]
     return namespace(values).stack(values)
 
 
-def _smooth_max(parts: list[jax.Array], sharpness: Array) -> jax.Array:
+def _smooth_max(parts: list[Any], sharpness: Real) -> jax.Array:
     """A log-sum-exp over several arrays; ``sharpness`` is the power that powers are raised to."""
     top = jax.lax.stop_gradient(functools.reduce(jnp.maximum, [part.max() for part in parts]))
     rate = sharpness / _DB
     return top + jnp.log(sum(jnp.exp(rate * (part - top)).sum() for part in parts)) / rate
 
 
-def design_loss(
-    model: Model, samples: Samples, design: Design, offsets: Array, sharpness: Array
-) -> jax.Array:
+def design_loss(model: Model, samples: Samples, design: Design, offsets: Array, sharpness: Real) -> jax.Array:
     array = placed(model, design)
     weights = _steered(model, array, design.weights, samples.points[:, 0])
     powers = [_on_points(model, array, weights, samples.points)]
@@ -170,8 +170,8 @@ def design_loss(
     if model.groups:
         powers.insert(0, _on_grid(model, array, weights))
 
-    objective: list[jax.Array] = []
-    limited: list[jax.Array] = []
+    objective: list[Any] = []
+    limited: list[Any] = []
     for group, ceilings in zip(model.groups, samples.ceilings, strict=True):
         seen = _with_errors(model, group.errors, weights, samples.points, powers) if group.errors else powers
         for values, ceiling in zip(seen, ceilings, strict=True):
@@ -197,7 +197,7 @@ def design_loss(
     return total
 
 
-def split(model: Model, parameters: Array) -> tuple[Array, Array]:
+def split(model: Model, parameters: Array) -> tuple[HostOrTraced, HostOrTraced]:
     """The variable's parameters, and a shaped beam's reference levels in bels, which follow them."""
     own = len(parameters) - (len(model.wavelengths) if model.floating else 0)
     return parameters[:own], parameters[own:]

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import jax
 import numpy as np
 
+from jaxarray._core.arrays import Array
 from jaxarray._core.grids import angles_of
 from jaxarray._response import shares_pattern
 from jaxarray.optimize._loss import PENALTY, Model, figure_values, placed
@@ -85,7 +86,7 @@ def levels_in_scan(
 
 
 @functools.partial(jax.jit, static_argnums=(0, 1))
-def _compiled_figure(model: Model, figure: Figure, design: Design, weights: np.ndarray) -> jax.Array:
+def _compiled_figure(model: Model, figure: Figure, design: Design, weights: np.ndarray) -> Array:
     return figure_values(figure, model.figure_scans, placed(model, design), weights)
 
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from jaxarray._core.arrays import Array, HostOrTraced
+from jaxarray._core.arrays import Array, HostOrTraced, Real
 from jaxarray._core.grids import unit_vectors
 from jaxarray._core.layout import Bounds
 from jaxarray._response import Response
@@ -187,7 +187,7 @@ class Variable(abc.ABC):
     def _design(self, parameters: Array) -> Design:
         """The design, in JAX or NumPy as the parameters are."""
 
-    def _penalty(self, parameters: Array, progress: Array) -> HostOrTraced:
+    def _penalty(self, parameters: Array, progress: Real) -> HostOrTraced:
         """Decibels added to the loss for what ``_design`` cannot enforce; ``progress`` rises from 0 to 1."""
         return 0.0
 

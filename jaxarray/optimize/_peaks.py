@@ -127,7 +127,8 @@ class SampledLimit:
             if space.axis is None:
                 # The ring turns a little each time, so that some trial runs along any crease.
                 turns = (np.arange(6)[:, None] + 0.618 * count) * np.pi / 3
-                trials = on_circle(tops, on_circle(*tangents(tops).swapaxes(0, 1), turns), step)
+                first, second = tangents(tops).swapaxes(0, 1)
+                trials = on_circle(tops, on_circle(first, second, turns), step)
             else:
                 trials = space.on_cut(tops @ space.axis + [[-step], [step]])
             values = np.vstack([best, level_at(trials) - self.ceiling(trials)])

@@ -34,4 +34,4 @@ class SteeredTaper:
         power = self.power(vectors) if power is None else power
         if limit.errors:
             power = limit.errors.power(self.response, self.weights, self.scan.vector, vectors, power)
-        return power_to_db(power)
+        return np.asarray(power_to_db(power))

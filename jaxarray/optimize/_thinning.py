@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from jaxarray._core import checks, progress
-from jaxarray._core.arrays import Array, HostOrTraced, namespace, pytree
+from jaxarray._core.arrays import Array, HostOrTraced, Real, namespace, pytree
 from jaxarray.errors import InputError
 from jaxarray.geometry import AntennaArray
 from jaxarray.optimize._parts import Design, Variable
@@ -70,7 +70,7 @@ class Thinning(Variable):
     def _design(self, parameters: Array) -> Design:
         return Design(namespace(parameters).sin(parameters) ** 2)
 
-    def _penalty(self, parameters: Array, progress: Array) -> Array:
+    def _penalty(self, parameters: Array, progress: Real) -> Array:
         levels = self._design(parameters).weights
         undecided = (levels * (1 - levels)).sum() / self.count
         charge = _FIRST_CHARGE_DB + _ADDED_CHARGE_DB * progress**2

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from jaxarray._core import checks
-from jaxarray._core.arrays import Array, HostOrTraced, namespace, pytree
+from jaxarray._core.arrays import Array, HostOrTraced, Real, namespace, pytree
 from jaxarray._core.decibels import db_to_amplitude
 from jaxarray._core.elementary import phasor
 from jaxarray.geometry import AntennaArray
 from jaxarray.optimize._parts import Design, Variable
 
 
-def _noise(rng: np.random.Generator | None, size: int, most: float) -> Array:
+def _noise(rng: np.random.Generator | None, size: int, most: float) -> Real:
     return 0.0 if rng is None else most * rng.uniform(0.1, 1) * rng.normal(size=size)
 
 

@@ -118,5 +118,5 @@ def save(figure: Figure, path: PathLike, dpi: float | None = None) -> None:
         raise InputError(f"dpi={dpi:g} makes a picture too small or too large to draw; 300 suits print")
     with atomic(path) as temporary:
         # Run-length coding packs a plot nearly as tightly as zlib's default, in half the time.
-        options = {"pil_kwargs": {"compress_type": zlib.Z_RLE}} if ending == "png" else {}
+        options: dict[str, Any] = {"pil_kwargs": {"compress_type": zlib.Z_RLE}} if ending == "png" else {}
         figure.savefig(temporary, format=ending, dpi=dpi, **options)

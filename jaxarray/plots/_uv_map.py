@@ -87,7 +87,7 @@ def show_levels(axes: Axes, levels: np.ndarray, u: np.ndarray, v: np.ndarray, fl
 def _close_up(figure: Figure, sampler: _levels.Sampler, grid: UV, power: np.ndarray, floor: float) -> None:
     """The samples about the peak, before pooling."""
     row, column = np.unravel_index(power.argmax(), power.shape)
-    centre = (grid.u[row], grid.v[column])
+    centre = np.array([grid.u[row], grid.v[column]])
     if sampler.metrics is not None:
         centre = unit_vectors(np.array(sampler.metrics.peak_theta), np.array(sampler.metrics.peak_phi))
     reach = _CLOSE_UP_LOBES / sampler.extent[:2].min()

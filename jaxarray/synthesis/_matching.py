@@ -1,5 +1,7 @@
 """What it costs to feed a badly matched load, such as a superdirective array."""
 
+from typing import Any
+
 import numpy as np
 
 from jaxarray._core import checks
@@ -13,7 +15,7 @@ def vswr(impedance: ArrayLike, line_impedance: ArrayLike = 50) -> Array:
     >>> round(float(vswr(1)), 6)
     50.0
     """
-    load = impedance if is_traced(impedance) else checks._numbers("impedance", impedance)
+    load: Any = impedance if is_traced(impedance) else checks._numbers("impedance", impedance)
     resistance = checks.positive("the real part of impedance", load.real)
     line = checks.positive("line_impedance", line_impedance)
     checks.broadcast(impedance=load.shape, line_impedance=line.shape)

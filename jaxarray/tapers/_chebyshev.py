@@ -16,7 +16,7 @@ def chebyshev_polynomial(degree: int, gap: Array) -> Array:
     xp = namespace(gap)
     scaled = float(degree) ** 2 * gap
     # Both closed forms have a root of the gap, whose slope is infinite where they meet.
-    near = abs(scaled) < 1e-6
+    near = xp.abs(scaled) < 1e-6
     series = 1 - 2 * scaled + 2 / 3 * scaled * (scaled - gap)
     ripple = xp.cos(2 * degree * xp.arcsin(xp.sqrt(xp.where(near | (gap < 0), 0.25, gap))))
     beam = xp.cosh(2 * degree * xp.arcsinh(xp.sqrt(xp.where(near | (gap > 0), 1 / degree**2, -gap))))

@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Callable
+from typing import Any
 
 import jax
 import jax.numpy as jnp
 import numpy as np
 
 from jaxarray._core import checks
-from jaxarray._core.arrays import Array, ArrayLike, Real, is_traced, namespace, real_dtype
+from jaxarray._core.arrays import Array, ArrayLike, HostOrTraced, Real, is_traced, namespace, real_dtype
 from jaxarray._core.elementary import phasor
 from jaxarray._core.platform import to_device
 from jaxarray.errors import InputError
@@ -54,14 +55,14 @@ def check_nbar(nbar: int, n: int | None = None) -> int:
     return nbar
 
 
-def taylor_a(level: Real) -> Array:
+def taylor_a(level: Real) -> HostOrTraced:
     """A = arccosh(R)/π, where R = 10^(level/20) is the ratio of the peak to the sidelobes."""
     xp = namespace(level)
     log_ratio = level * (math.log(10) / 20)
     return (log_ratio + xp.log1p(xp.sqrt(-xp.expm1(-2 * log_ratio)))) / math.pi
 
 
-def in_float64(formula: Callable[..., Array], level: Real, *counts: Array) -> jax.Array:
+def in_float64(formula: Callable[..., Any], level: Real, *counts: Array) -> jax.Array:
     """Real ``formula(level, *counts)``, worked out in float64 and rounded to the current precision.
 
     ``counts`` are whole numbers that may be traced; the result is differentiable in the scalar ``level``.
@@ -78,7 +79,7 @@ def in_float64(formula: Callable[..., Array], level: Real, *counts: Array) -> ja
     # Batching a compiled function rewrites it outside the float64 context; a loop leaves it whole.
     @jax.custom_jvp
     @jax.custom_batching.sequential_vmap
-    def rounded(level: Real, *counts: Array) -> Array:
+    def rounded(level: Array, *counts: Array) -> Array:
         with jax.enable_x64(True):
             return formula(level.astype(np.float64), *counts).astype(dtype)
 

@@ -9,7 +9,7 @@ import math
 import jax
 import numpy as np
 
-from jaxarray._core.arrays import Array, ArrayLike, Real, is_traced, namespace
+from jaxarray._core.arrays import Array, ArrayLike, HostOrTraced, Real, is_traced, namespace
 from jaxarray._core.decibels import power_to_db
 from jaxarray._core.sizes import check_count
 from jaxarray.errors import InputError
@@ -61,7 +61,7 @@ def pi_b_squared(level: Real) -> Array:
     return square
 
 
-def distribution(square: Array, p: np.ndarray) -> Array:
+def distribution(square: Array, p: np.ndarray) -> HostOrTraced:
     """I₀(πB√(1 − p²)), scaled to a mean of 1, for ``square`` = (πB)²."""
     return _series(_BESSEL_I0, square * (1 - p**2)) / _series(_SINH_OVER_X, square)
 

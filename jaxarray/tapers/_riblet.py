@@ -7,7 +7,7 @@ import jax
 import numpy as np
 
 from jaxarray._core import checks
-from jaxarray._core.arrays import Array, ArrayLike, Real, is_traced, namespace, real_dtype
+from jaxarray._core.arrays import Array, ArrayLike, HostOrTraced, Real, is_traced, namespace, real_dtype
 from jaxarray._core.decibels import amplitude_to_db
 from jaxarray._core.sizes import check_count
 from jaxarray.errors import InputError
@@ -18,7 +18,7 @@ from jaxarray.tapers._design import check_level, even_taper, in_float64, taylor_
 _MOST_ROUNDING = 0.01
 
 
-def _gap(degree: int, spacing: float, level: Real, half_psi: Array) -> Array:
+def _gap(degree: int, spacing: float, level: Real, half_psi: Real) -> HostOrTraced:
     """(1 − x)/2 for x = b cos ψ + c. It passes 1 at the edge of visible space."""
     stretch = namespace(level).sinh(math.pi * taylor_a(level) / (2 * degree)) ** 2
     return (1 + stretch) * (np.sin(half_psi) / math.sin(math.pi * spacing)) ** 2 - stretch
@@ -37,7 +37,7 @@ def _check_rounding(n: int, spacing: float, level: float) -> None:
     """Refuse a design whose invisible lobe is so high that its rounding error would fill the sidelobes."""
     degree, dtype = n // 2, real_dtype()
     with np.errstate(over="ignore"):
-        gap = max(_gap(degree, spacing, level, np.pi / 2), 1)
+        gap = max(float(_gap(degree, spacing, level, np.pi / 2)), 1)
     invisible_db = 20 / math.log(10) * degree * math.acosh(2 * gap - 1)
     most_db = amplitude_to_db(_MOST_ROUNDING / float(np.finfo(dtype).eps))
     if invisible_db > most_db:

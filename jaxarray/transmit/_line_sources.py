@@ -22,7 +22,7 @@ _Formula = Callable[[Array, Array], Array]
 
 @jax.jit(static_argnums=0)
 def _compiled(formula: _Formula, u: Array, parameter: Array) -> jax.Array:
-    return formula(*jnp.broadcast_arrays(u, parameter))
+    return jnp.asarray(formula(*jnp.broadcast_arrays(u, parameter)))
 
 
 def _evaluate(formula: _Formula, u: ArrayLike, name: str, parameter: ArrayLike) -> jax.Array:

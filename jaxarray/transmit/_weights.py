@@ -28,7 +28,7 @@ def _phased(n: int, sampling: str, parameter: Array, turns: Callable[[Array, Arr
     n = check_count(n)
     places = (2 * np.arange(n) - n + 1) / aperture_cells(n, sampling)
     weights = phasor(turns(parameter[..., None], places.reshape(*[1] * parameter.ndim, n)))
-    return weights if is_traced(weights) else to_device(weights)
+    return to_device(weights)
 
 
 def split_weights(n: int, v: ArrayLike, sampling: str = "centre") -> jax.Array:

@@ -48,7 +48,16 @@ def climb(function, starts):
     return starts, values.max(axis=1)
 
 
-def highest(function, samples=None, where=lambda vectors: np.ones(len(vectors), bool)):
+def round_the_cone(function, starts, axis):
+    """The best point on each start's cone about ``axis``. A line's lobe is a ridge too level to climb."""
+    along = (starts @ axis)[:, None] * axis
+    cones = along[:, None] + great_circle(
+        (starts - along)[:, None], np.cross(axis, starts)[:, None], np.arange(0, 360, 0.5)
+    )
+    return cones[np.arange(len(starts)), function(cones).argmax(axis=1)]
+
+
+def highest(function, samples=None, where=lambda vectors: np.ones(len(vectors), bool), axis=None):
     """The direction and the value of the highest local maximum among those that ``where`` keeps."""
     samples = function(SPHERE) if samples is None else samples
     tops = samples == maximum_filter(samples, 3, mode=("nearest", "wrap"))
@@ -57,6 +66,8 @@ def highest(function, samples=None, where=lambda vectors: np.ones(len(vectors), 
     found, values = climb(
         function, starts[np.argsort(-values)[: min(60, (values >= values.max() / 2).sum())]]
     )
+    if axis is not None:
+        found, values = climb(function, round_the_cone(function, found, axis))
     best = np.where(where(found), values, -1).argmax()
     return found[best], values[best]
 
@@ -164,12 +175,12 @@ class Antenna:
         Towards a beam's mirror image, or along its cone, the paths from the elements are those of the beam.
         """
         samples = function(SPHERE)
-        peak, top = highest(function, samples)
+        peak, top = highest(function, samples, axis=self.axis)
 
         def is_another_lobe(vectors):
             return np.ptp((vectors - peak) @ self.positions.T, axis=-1) > self.wavelength / 2
 
-        return top, db(highest(function, samples, is_another_lobe)[1] / top)
+        return top, db(highest(function, samples, is_another_lobe, self.axis)[1] / top)
 
     @functools.cached_property
     def beam(self):

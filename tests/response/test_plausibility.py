@@ -1,4 +1,4 @@
-"""Mistakes of unit and of orientation: each is warned of, and its mend gives the right figure."""
+"""Mistakes of unit and of orientation: each is warned of, and following the advice gives the right figure."""
 
 import numpy as np
 import pytest

@@ -68,7 +68,7 @@ def perturbed(weights: Array, model: ErrorModel, bits: Bits) -> jax.Array:
     if bits.failure is not None:
         gain = jnp.where(_uniform(bits.failure) <= 1 - model.working_fraction, 0, gain)
     cos, sin = cos_sin_turns(in_phase.astype(real) * (jnp.sqrt(model.phase_variance) / math.tau).astype(real))
-    return weights[None] * jax.lax.complex(gain * cos, gain * sin)
+    return jax.lax.complex(gain * cos, gain * sin) * weights[None]
 
 
 def displacements(model: ErrorModel, bits: Bits) -> Array:

@@ -24,7 +24,7 @@ class Moments(NamedTuple):
         """The variance over the squared mean: ε²/P in Chrisman 1990."""
         return self.scattered / self.coherent
 
-    def mean_power(self, design: Array, incoherent: Array) -> HostOrTraced:
+    def mean_power(self, design: Real, incoherent: Real) -> HostOrTraced:
         """From the power without errors, |Σ wₙfₙ|², and the sum of the elements' powers, Σ|wₙfₙ|²."""
         return self.coherent * design + self.scattered * incoherent
 

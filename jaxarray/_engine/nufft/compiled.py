@@ -7,8 +7,9 @@ from typing import NamedTuple
 import jax
 import jax.numpy as jnp
 
-from jaxarray._core.arrays import Array
-from jaxarray._engine.blocks import added, map_rows, module_of, phasor, take_rows
+from jaxarray._core.arrays import Array, HostOrTraced, Real
+from jaxarray._core.elementary import added
+from jaxarray._engine.blocks import map_rows, module_of, phasor, take_rows
 from jaxarray._engine.kernel import Kernel
 from jaxarray._engine.lattice import Sites
 from jaxarray._engine.nufft import stencil
@@ -47,7 +48,7 @@ class Nufft:
     def _spreaders(self) -> tuple[Kernel, ...]:
         return tuple(axis.spreader for axis in self.axes if axis.spreader)
 
-    def _element_places(self, tables: Tables, geometry: Geometry) -> Array:
+    def _element_places(self, tables: Tables, geometry: Geometry) -> HostOrTraced:
         pairs = zip(self.axes, tables.pitch, strict=True)
         return module_of(tables.pitch).stack(
             [geometry.offsets[axis.coordinate] / pitch + (axis.sites - 1) / 2 for axis, pitch in pairs]
@@ -56,10 +57,10 @@ class Nufft:
     def _waves(self, tables: Tables, geometry: Geometry) -> Array:
         return geometry.waves() if tables.directions is None else tables.directions.vectors * geometry.scale
 
-    def _direction_places(self, tables: Tables, waves: Array) -> tuple[Array, Array]:
+    def _direction_places(self, tables: Tables, waves: Array) -> tuple[HostOrTraced, Real]:
         """Where each direction lies among the cells, and the factor that its value needs."""
         xp, places = module_of(waves), []
-        factor: Array = 1.0
+        factor: Real = 1.0
         for axis, pitch in zip(self.axes, tables.pitch, strict=True):
             turns = waves[axis.coordinate] * pitch
             if axis.spreader:
@@ -86,7 +87,7 @@ class Nufft:
     def forward(self, tables: Tables, geometry: Geometry, weights: Array) -> Array:
         places, factor = self._direction_places(tables, self._waves(tables, geometry))
 
-        def one(row: jax.Array) -> jax.Array:
+        def one(row: Array) -> Array:
             if tables.sites and self.lattice_shape:
                 lattice = tables.sites.fill(row, self.lattice_shape).reshape(self._shape)
             else:
@@ -100,13 +101,13 @@ class Nufft:
 
         return map_rows(one, self._steered(tables, geometry, weights), self.platform)
 
-    def transpose(self, tables: Tables, geometry: Geometry, field: jax.Array) -> jax.Array:
+    def transpose(self, tables: Tables, geometry: Geometry, field: Array) -> Array:
         places, factor = self._direction_places(tables, self._waves(tables, geometry))
         untransform = jax.linear_transpose(
             functools.partial(to_cells, self.axes), jax.ShapeDtypeStruct(self._shape, field.dtype)
         )
 
-        def one(row: jax.Array) -> jax.Array:
+        def one(row: Array) -> Array:
             row = row if tables.directions is None else take_rows(row, tables.directions.order)
             cells = stencil.scatter(row * factor, self._readers, places, self._cells, self.platform)
             (lattice,) = untransform(cells)

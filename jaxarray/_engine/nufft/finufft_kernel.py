@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from jaxarray._core.arrays import Array
+from jaxarray._core.arrays import HostOrTraced, Real
 from jaxarray._engine.kernel import Kernel
 
 try:
@@ -78,7 +78,7 @@ class Measured(Sketch):
     series: Any = field(compare=False)
     error: float = field(compare=False)
 
-    def correction(self, frequency: Array) -> Array:
+    def correction(self, frequency: Real) -> HostOrTraced:
         return np.exp(chebyshev.chebval(8 * (frequency * self.oversampling) ** 2 - 1, self.series))
 
     @property

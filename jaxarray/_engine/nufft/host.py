@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from jaxarray._core.arrays import Array
 from jaxarray._core.platform import aligned_empty, map_threads, thread_count
 from jaxarray._engine.blocks import slices
 from jaxarray._engine.kernel import Kernel
@@ -70,7 +71,7 @@ class HostTables(NamedTuple):
 class HostNufft(Nufft):
     @staticmethod
     def of(design: Nufft, tables: Tables, problem: Problem) -> tuple[Any, HostTables]:
-        assert problem.scale is not None
+        assert problem.scale is not None and problem.offsets is not None
         method = HostNufft(design.axes, design.lattice_shape, design.platform)
         geometry, elements = Geometry(problem.offsets, problem.grid, problem.scale), None
         if method._spreaders:
@@ -87,7 +88,7 @@ class HostNufft(Nufft):
         count = waves.shape[1]
         return map_threads(share, slices(count, max(-(-count // thread_count()), _FEWEST_SHARED)))
 
-    def _grid(self, tables: HostTables, weights: np.ndarray) -> np.ndarray:
+    def _grid(self, tables: HostTables, weights: Array) -> np.ndarray:
         weights = weights * host_factor(self.axes)
         if tables.common.sites and self.lattice_shape:
             lattice = tables.common.sites.fill(weights, self.lattice_shape).reshape(self._shape)
@@ -95,7 +96,7 @@ class HostNufft(Nufft):
             tables.elements.spread(weights, lattice := np.empty(self._shape, complex))
         return np.ascontiguousarray(to_cells(self.axes, lattice))
 
-    def forward(self, tables: Any, geometry: Geometry, weights: np.ndarray) -> np.ndarray:
+    def forward(self, tables: Any, geometry: Geometry, weights: Array) -> np.ndarray:
         shares = tables.shares if geometry.scale == tables.scale else self._shares(tables.common, geometry)
         weights, order = self._steered(tables.common, geometry, weights), tables.common.directions
         field = aligned_empty((len(weights), math.prod(geometry.grid.shape)), complex)

@@ -7,7 +7,9 @@ import jax
 import jax.numpy as jnp
 from jax import lax
 
-from jaxarray._engine.blocks import added, fold_blocks, map_blocks
+from jaxarray._core.arrays import Array
+from jaxarray._core.elementary import added
+from jaxarray._engine.blocks import fold_blocks, map_blocks
 from jaxarray._engine.kernel import Kernel
 from jaxarray._engine.platforms import CPU, GPU, Platform
 
@@ -16,18 +18,18 @@ _SCATTER_TILE = 1 << 16
 _WIDE_WINDOW = 400
 
 
-def _locate(kernels: tuple[Kernel, ...], places: jax.Array) -> tuple[list[jax.Array], list[jax.Array]]:
+def _locate(kernels: tuple[Kernel, ...], places: Array) -> tuple[list[Array], list[Array]]:
     places = lax.optimization_barrier(places)
     cells, taps = zip(*(kernel.locate(row) for kernel, row in zip(kernels, places, strict=True)), strict=True)
     return list(cells), lax.optimization_barrier(list(taps))
 
 
-def _at_least_two_blocks(places: jax.Array, most: int) -> int:
+def _at_least_two_blocks(places: Array, most: int) -> int:
     """A loop's input is in memory on every backend, which ``Kernel.locate`` relies on."""
     return min(most, -(-places.shape[1] // 2))
 
 
-def _window(taps: list[jax.Array]) -> Any:
+def _window(taps: list[Array]) -> Any:
     """The product of each axis's taps, ``(M, width, ...)``."""
     axes = range(len(taps))
     return math.prod(
@@ -36,12 +38,12 @@ def _window(taps: list[jax.Array]) -> Any:
     )
 
 
-def _gather_at_once(grid: jax.Array, kernels: tuple[Kernel, ...], places: jax.Array) -> jax.Array:
+def _gather_at_once(grid: Array, kernels: tuple[Kernel, ...], places: Array) -> Array:
     """Every window in one reduction, which XLA makes one kernel of."""
     widths, axes = tuple(kernel.width for kernel in kernels), tuple(range(grid.ndim))
     inside = tuple(axis + 1 for axis in axes)
 
-    def at(block: jax.Array) -> jax.Array:
+    def at(block: Array) -> Array:
         cells, taps = _locate(kernels, block)
         numbers = lax.GatherDimensionNumbers(inside, (), axes)
         windows = lax.gather(grid, jnp.stack(cells, axis=1), numbers, widths, mode="clip")
@@ -50,7 +52,7 @@ def _gather_at_once(grid: jax.Array, kernels: tuple[Kernel, ...], places: jax.Ar
     return map_blocks(at, places, _at_least_two_blocks(places, GPU.block(0, 2 * math.prod(widths))))
 
 
-def gather(grid: jax.Array, kernels: tuple[Kernel, ...], places: jax.Array, platform: Platform) -> jax.Array:
+def gather(grid: Array, kernels: tuple[Kernel, ...], places: Array, platform: Platform) -> Array:
     """A complex grid of one to three axes, interpolated at ``places`` ``(axes, M)`` in cells."""
     if platform is GPU:
         return _gather_at_once(grid, kernels, places)
@@ -59,17 +61,17 @@ def gather(grid: jax.Array, kernels: tuple[Kernel, ...], places: jax.Array, plat
     width = kernels[-1].width
     numbers = lax.GatherDimensionNumbers(offset_dims=(1,), collapsed_slice_dims=(), start_index_map=(0,))
 
-    def run(start: jax.Array) -> jax.Array:
+    def run(start: Array) -> Array:
         return lax.gather(flat, start[:, None], numbers, (2 * width,), mode="promise_in_bounds")
 
-    def plane(start: jax.Array, taps: list[jax.Array]) -> jax.Array:
+    def plane(start: Array, taps: list[Array]) -> Array:
         if grid.ndim == 1:
             line = run(start)
         else:
             line = added(run(start + k * strides[-2]) * row[:, None] for k, row in enumerate(taps[-2]))
         return lax.complex(*(added(line[:, 2 * k + i] * taps[-1][k] for k in range(width)) for i in (0, 1)))
 
-    def at(block: jax.Array) -> jax.Array:
+    def at(block: Array) -> Array:
         cells, taps = _locate(kernels, block)
         # A NaN place must not become a wild address.
         start = added(
@@ -79,7 +81,7 @@ def gather(grid: jax.Array, kernels: tuple[Kernel, ...], places: jax.Array, plat
         if grid.ndim < 3:
             return plane(start, taps)
 
-        def add_plane(k: jax.Array, total: jax.Array) -> jax.Array:
+        def add_plane(k: Array, total: Array) -> Array:
             return total + taps[0][k] * plane(start + k * strides[0], taps)
 
         empty = jnp.zeros(len(start), grid.dtype)
@@ -89,12 +91,12 @@ def gather(grid: jax.Array, kernels: tuple[Kernel, ...], places: jax.Array, plat
 
 
 def scatter(
-    values: jax.Array,
+    values: Array,
     kernels: tuple[Kernel, ...],
-    places: jax.Array,
+    places: Array,
     shape: tuple[int, ...],
     platform: Platform,
-) -> jax.Array:
+) -> Array:
     """The transpose of ``gather``: ``values`` ``(M,)`` spread onto a grid of this shape."""
     taps = math.prod(kernel.width for kernel in kernels)
     if platform is CPU and taps >= _WIDE_WINDOW:
@@ -115,16 +117,14 @@ def gather_cost(taps: int, platform: Platform) -> float:
     return taps * (platform.gather_tap if taps < _WIDE_WINDOW else platform.wide_gather_tap)
 
 
-def _add_in_turn(
-    kernels: tuple[Kernel, ...], shape: tuple[int, ...], values: jax.Array, places: jax.Array
-) -> jax.Array:
+def _add_in_turn(kernels: tuple[Kernel, ...], shape: tuple[int, ...], values: Array, places: Array) -> Array:
     """One window of three axes at a time. A CPU vectorises that, but runs a scatter number by number."""
 
-    def add(grid: jax.Array, part: jax.Array, block: jax.Array) -> jax.Array:
+    def add(grid: Array, part: Array, block: Array) -> Array:
         cells, (planes, rows, columns) = _locate(kernels, block)
         lines = jnp.stack([part.real, part.imag], axis=-1)[:, None, :] * columns.T[:, :, None]
 
-        def add_window(grid: jax.Array, one: tuple[jax.Array, ...]) -> tuple[jax.Array, None]:
+        def add_window(grid: Array, one: tuple[Array, ...]) -> tuple[Array, None]:
             *corner, plane, row, line = one
             window = plane[:, None, None] * row[None, :, None] * line[None, None, :]
             old = lax.dynamic_slice(grid, corner, window.shape)
@@ -139,12 +139,12 @@ def _add_in_turn(
 
 
 def _add_at_once(
-    kernels: tuple[Kernel, ...], shape: tuple[int, ...], values: jax.Array, places: jax.Array, most: int
-) -> jax.Array:
+    kernels: tuple[Kernel, ...], shape: tuple[int, ...], values: Array, places: Array, most: int
+) -> Array:
     axes = tuple(range(len(shape)))
     numbers = lax.ScatterDimensionNumbers(tuple(axis + 1 for axis in axes), (), axes)
 
-    def add(grid: jax.Array, part: jax.Array, block: jax.Array) -> jax.Array:
+    def add(grid: Array, part: Array, block: Array) -> Array:
         cells, taps = _locate(kernels, block)
         shares = part.reshape(-1, *(1 for _ in axes)) * _window(taps)
         return lax.scatter_add(grid, jnp.stack(cells, axis=1), shares, numbers, mode="clip")

@@ -9,7 +9,8 @@ import jax.numpy as jnp
 import numpy as np
 
 from jaxarray._core.arrays import Array
-from jaxarray._engine.blocks import added, module_of, phasor
+from jaxarray._core.elementary import added
+from jaxarray._engine.blocks import module_of, phasor
 from jaxarray._engine.kernel import Kernel
 from jaxarray._engine.platforms import Platform
 
@@ -91,7 +92,7 @@ class Axis:
         return spectrum
 
 
-def _by_products(values: jax.Array, axes: tuple[Axis, ...]) -> jax.Array:
+def _by_products(values: Array, axes: tuple[Axis, ...]) -> Array:
     """All three transforms as real products, with no pass over memory between them.
 
     exp(ja + jb + jc) is a sum of cas = cos + sin products at ±a, ±b and ±c.
@@ -103,7 +104,7 @@ def _by_products(values: jax.Array, axes: tuple[Axis, ...]) -> jax.Array:
             plane = jnp.tensordot(plane, axis.hartley(plane.dtype), (0, 1), precision="highest")
         results.append(plane)
 
-    def cos_and_sin(cas: jax.Array) -> tuple[jax.Array, jax.Array]:
+    def cos_and_sin(cas: Array) -> tuple[Array, Array]:
         one = added(jnp.flip(cas, axis) for axis in range(3)) - jnp.flip(cas)
         two = added(jnp.flip(cas, pair) for pair in ((0, 1), (0, 2), (1, 2))) - cas
         return (one + two) / 4, (one - two) / 4

@@ -11,13 +11,14 @@ turned onto s = 1 ± jy, along which they decay as exp(−xy) instead of oscilla
 import functools
 import math
 from collections.abc import Callable
+from typing import Any
 
 import jax
 import jax.numpy as jnp
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from jaxarray._core.arrays import Array, namespace, real_dtype
+from jaxarray._core.arrays import Array, Real, namespace, real_dtype
 from jaxarray._core.elementary import horner, phasor, quick_phasor
 from jaxarray._core.quadrature import gauss_jacobi, hemisphere_count, resolving_degree
 
@@ -71,7 +72,7 @@ def _complex(real: Array, imaginary: Array) -> Array:
 def _bessel_series() -> list[float]:
     """J₀ below the asymptotic range, as a Chebyshev series in the square of its argument."""
 
-    def bessel(t: np.ndarray) -> np.ndarray:
+    def bessel(t: np.ndarray) -> Any:
         # J₀(x) is the mean of cos(x cos α), and 40 angles give all its digits in this range.
         return np.cos(np.outer(_ASYMPTOTIC * np.sqrt((t + 1) / 2), chebyshev.chebpts1(40))).mean(axis=1)
 
@@ -83,8 +84,8 @@ def _bessel_of_root(square: Array) -> Array:
     xp, small = namespace(square), square < _ASYMPTOTIC**2
     t = 2 * xp.where(small, square, 0) / _ASYMPTOTIC**2 - 1
     first, *rest = _bessel_series()
-    later: Array = 0.0
-    last: Array = 0.0
+    later: Real = 0.0
+    last: Real = 0.0
     for coefficient in reversed(rest):
         later, last = coefficient + 2 * t * later - last, later
     x = xp.sqrt(xp.where(small, _ASYMPTOTIC**2, square))

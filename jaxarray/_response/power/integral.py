@@ -64,7 +64,7 @@ class Integral:
         total, alone = (functools.reduce(jnp.add, each) for each in zip(*parts, strict=True))
         return total, alone
 
-    def on_host(self, array: AntennaArray, weights: Array, wavelength: float) -> tuple[Array, float]:
+    def on_host(self, array: AntennaArray, weights: Array, wavelength: float) -> tuple[np.ndarray, float]:
         rule, response = self.rule(array.element), Response(array, wavelength, tol=self.tol)
         common = common_element(array)
 
@@ -76,7 +76,7 @@ class Integral:
         shares = np.concatenate(
             tables.cached((self, CacheKey(id(array.element), array.element), wavelength), build)
         )
-        total = 0
+        total = np.zeros(len(weights))
         for band, grid in bands(rule, len(weights)):
             if common is None:
                 total += (response.power(weights, grid) * rule.weights[band]).sum(axis=(1, 2))

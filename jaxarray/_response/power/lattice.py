@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import jax
 import numpy as np
 
-from jaxarray._core.arrays import Array, is_traced, namespace, real_dtype
+from jaxarray._core.arrays import Array, Real, is_traced, namespace, real_dtype
 from jaxarray._core.elementary import power
 from jaxarray._core.layout import Lattice
 from jaxarray._core.platform import map_threads
@@ -47,7 +47,7 @@ class LatticeSum:
         assert lattice is not None
         return _weigh_spectra(lattice.shape, None if lattice.is_full else lattice.sites, spectra, weights)
 
-    def on_host(self, array: AntennaArray, weights: Array, wavelength: float) -> tuple[Array, float]:
+    def on_host(self, array: AntennaArray, weights: Array, wavelength: float) -> tuple[np.ndarray, float]:
         lattice, spectrum = array._layout.lattice, self.spectrum(array.element, wavelength)
         assert lattice is not None
         sets, rows = max(_BLOCK // spectrum.size, 1), max(_BLOCK // self.shape[1], 1)
@@ -78,7 +78,7 @@ class LatticeSum:
         return tables.cached((self, element, wavelength), build)
 
 
-def _table(kernel: Kernel, element: Element, wavelength: Array, x: Array, y: Array) -> Array:
+def _table(kernel: Kernel, element: Element, wavelength: Real, x: Array, y: Array) -> Array:
     xp = namespace(x, y)
     x, y = xp.meshgrid(x, y, indexing="ij")
     return kernel(element, wavelength, x, y, xp.zeros_like(x))
@@ -101,7 +101,7 @@ def _columns(shape: tuple[int, int], sites: Array | None, weights: Array, length
     if sites is not None:
         filled = xp.zeros((*batch, math.prod(shape)), weights.dtype)
         if xp is np:
-            np.add.at(filled, (..., sites), weights)
+            xp.add.at(filled, (..., sites), weights)
         weights = filled if xp is np else filled.at[..., sites].add(weights)
     return xp.fft.fft(weights.reshape(*batch, *shape), length, axis=-2)
 

@@ -8,7 +8,7 @@ from typing import Any
 import jax.numpy as jnp
 import numpy as np
 
-from jaxarray._core.arrays import Array, namespace, real_dtype
+from jaxarray._core.arrays import Array, Real, namespace, real_dtype
 from jaxarray._core.elementary import quick_phasor, sinc_of_root
 from jaxarray._core.quadrature import resolving_degree
 from jaxarray._response.power.half_space import FAR_COST, NEAR_NODE_COST, half_space_mutual, sum_over
@@ -34,7 +34,7 @@ class Line:
     def shifts(self) -> np.ndarray:
         return self.reach * np.polynomial.chebyshev.chebpts1(resolving_degree(math.tau * self.reach))
 
-    def strengths(self, element: Element, wavelength: Array) -> Array:
+    def strengths(self, element: Element, wavelength: Real) -> Array:
         """The strength at each shift, fitted to the element's power."""
         on_host = namespace(wavelength) is np
         directions, project, solve = _fit(self, np.dtype(float) if on_host else real_dtype())
@@ -95,7 +95,7 @@ class Kernel:
         """Whether K within a plane z = constant depends on |x| and |y| alone."""
         return self.line is None or 1 in map(abs, self.line.axis)
 
-    def __call__(self, element: Element, wavelength: Array, x: Array, y: Array, z: Array) -> Array:
+    def __call__(self, element: Element, wavelength: Real, x: Array, y: Array, z: Array) -> Array:
         """K for separations in wavelengths, whose three components have one shape."""
         if self.line is None:
             return self._of_point(x, y, z)

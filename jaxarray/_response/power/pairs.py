@@ -10,6 +10,7 @@ import jax.numpy as jnp
 import numpy as np
 
 from jaxarray._core.arrays import Array, is_traced, real_dtype
+from jaxarray._core.elementary import added
 from jaxarray._core.platform import default_platform, map_threads
 from jaxarray._response.power import tables
 from jaxarray._response.power.mutual import Kernel
@@ -41,14 +42,14 @@ class PairSum:
         tile = TILE if default_platform() == "cpu" else _GPU_TILE
         return _pair_sum(self.kernel, tile, array.element, parts, weights, wavelengths)
 
-    def on_host(self, array: AntennaArray, weights: Array, wavelength: float) -> tuple[Array, float]:
+    def on_host(self, array: AntennaArray, weights: Array, wavelength: float) -> tuple[np.ndarray, float]:
         starts, kept = range(0, array.size, TILE), None
         build = functools.partial(self.column, array, wavelength)
         if array.size * (array.size + TILE) <= 2 * tables.MOST_VALUES:
             key = (self, array._layout.key, common_element(array), wavelength)
             kept = tables.cached(key, lambda: map_threads(build, starts))
 
-        def part(start: int) -> tuple[Array, float]:
+        def part(start: int) -> tuple[np.ndarray, float]:
             mutual = kept[start // TILE] if kept else build(start)
             # K is Hermitian, so a tile beyond the diagonal stands for its mirror image too.
             mirrored = weights[:, start:].conj()
@@ -61,13 +62,13 @@ class PairSum:
             return (coupled * weights[:, start : start + TILE]).real.sum(axis=1), mutual[0, 0].real
 
         parts = [part(start) for start in starts] if kept else map_threads(part, starts)
-        return sum(each for each, _ in parts), parts[0][1]
+        return added(each for each, _ in parts), parts[0][1]
 
     def column(self, array: AntennaArray, wavelength: float, start: int) -> np.ndarray:
         """K(rₙ − rₘ) on the host, for every m from ``start`` on (rows) and one tile of n (columns)."""
         places = array._layout.offsets[start:].T
 
-        def tile(first: int) -> np.ndarray:
+        def tile(first: int) -> Array:
             steps = ((axis[:TILE] - axis[first : first + TILE, None]) * (1 / wavelength) for axis in places)
             return self.kernel(array.element, wavelength, *steps)
 

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, replace
 from typing import Protocol
 
+import jax
 import numpy as np
 
 from jaxarray._core.arrays import Array, is_traced, real_dtype
@@ -34,7 +35,7 @@ class Method(Protocol):
     def compiled(self, array: AntennaArray, weights: Array, wavelengths: Array) -> tuple[Array, Array]:
         """From weights ``(L, B, N)`` and wavelengths ``(L,)`` to powers ``(L, B)`` and ``(L,)``."""
 
-    def on_host(self, array: AntennaArray, weights: Array, wavelength: float) -> tuple[Array, float]:
+    def on_host(self, array: AntennaArray, weights: Array, wavelength: float) -> tuple[np.ndarray, float]:
         """From weights ``(B, N)`` in complex128 to powers ``(B,)`` in float64, and one number."""
 
 
@@ -58,8 +59,8 @@ class Plan:
 
 def known(value: Array) -> np.ndarray | None:
     """The value on the host, which ``grad`` and ``jvp`` still know but ``jit`` and ``vmap`` do not."""
-    value = value.to_concrete_value() if is_traced(value) else value
-    return None if value is None else np.asarray(value, dtype=np.float64)
+    plain = value.to_concrete_value() if isinstance(value, jax.core.Tracer) else value
+    return None if plain is None else np.asarray(plain, dtype=np.float64)
 
 
 def _extent(array: AntennaArray) -> Layout | None:

@@ -7,7 +7,15 @@ import jax.numpy as jnp
 import numpy as np
 
 from jaxarray._core import checks
-from jaxarray._core.arrays import Array, ArrayLike, complex_dtype, is_traced, namespace, real_dtype
+from jaxarray._core.arrays import (
+    Array,
+    ArrayLike,
+    HostOrTraced,
+    complex_dtype,
+    is_traced,
+    namespace,
+    real_dtype,
+)
 from jaxarray._core.elementary import power
 from jaxarray._core.platform import runs_uncompiled, to_device
 from jaxarray._response.power import tables
@@ -97,7 +105,7 @@ def checked_power(
     min_wavelength: float | None = None,
     *,
     on_host: bool = False,
-) -> Array:
+) -> HostOrTraced:
     """``radiated_power`` for checked weights and wavelengths. Concrete values give a NumPy array."""
     if not isinstance(half_space, bool | np.bool_):
         raise InputError(f"half_space must be True or False, not {half_space!r}")

@@ -8,7 +8,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from jaxarray._core.arrays import Array, complex_dtype, is_traced, namespace
+from jaxarray._core.arrays import Array, HostOrTraced, complex_dtype, is_traced, namespace
 from jaxarray._core.elementary import power
 from jaxarray._core.grids import Directions, unit_vectors
 from jaxarray._core.platform import default_platform, map_threads, runs_uncompiled
@@ -64,7 +64,7 @@ def strongest_beam(response: Response) -> float:
     return math.sqrt(np.linalg.eigvalsh(patterns @ patterns.conj().swapaxes(-1, -2)).max())
 
 
-def _each_wavelength(array: AntennaArray, wavelength: np.ndarray) -> Iterator[tuple[tuple, Response]]:
+def _each_wavelength(array: AntennaArray, wavelength: Array) -> Iterator[tuple[tuple, Response]]:
     """The index of each wavelength in whatever it broadcasts with, and the response at it."""
     for place, each in np.ndenumerate(wavelength):
         axes = zip(place, wavelength.shape, strict=True)
@@ -97,7 +97,7 @@ def _on_host(response: Response, weights: np.ndarray, vectors: np.ndarray) -> np
     return np.concatenate(map_threads(block, range(0, sets.size, step))).reshape(sets.shape)
 
 
-def _power_of_sum(matrix: Array, weights: Array) -> Array:
+def _power_of_sum(matrix: Array, weights: Array) -> HostOrTraced:
     xp = namespace(matrix, weights)
     return power(xp.multiply(*xp.broadcast_arrays(matrix, weights[..., None, :])).sum(axis=-1)).sum(axis=-1)
 

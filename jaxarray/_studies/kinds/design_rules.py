@@ -108,7 +108,7 @@ def _aliasing(axis: AxisDesign, name: str, asked: Specification) -> "Figure":
     last = max(min(axis.rule_count, _MOST_COUNTS_PLOTTED), axis.count, 2 * first)
     counts = np.unique([*np.geomspace(first, last, 60).round().astype(int), axis.count])
     rises = [axis.rise_with(int(count), asked.max_scan) for count in counts]
-    curves = {"Measured": rises, "Allowed": np.full(len(counts), asked.aliasing_rise_db)}
+    curves = {"Measured": np.array(rises), "Allowed": np.full(len(counts), asked.aliasing_rise_db)}
     marks = {"rule": axis.rule_count} if first <= axis.rule_count <= last else {}
     return plots.trade(
         counts,

@@ -68,7 +68,7 @@ def _cut_plot(
     config: Config, outcome: Outcome, tolerances: Tolerances, expected: ExpectedMetrics, plane: int
 ) -> "Figure":
     array, weights, wavelength = outcome.array, outcome.weights, config.scale.wavelength
-    assert array is not None
+    assert array is not None and weights is not None
     peak = np.float64(expected.design.peak_theta), np.float64(expected.design.peak_phi)
     half_count = int(np.clip(32 * array._layout.radius / wavelength, 360, 10_000))
     angle = np.linspace(-90, 90, 2 * half_count + 1)
@@ -130,5 +130,6 @@ def run(config: Config) -> Outcome:
     )
     if config.budget is None:
         return outcome
+    assert outcome.weights is not None
     design = ArrayPattern(array, outcome.weights, wavelength, config.analysis.half_space)
     return with_budget(outcome, config.budget, design, tolerances, centre)

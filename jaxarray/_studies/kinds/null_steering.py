@@ -75,7 +75,7 @@ def _levels_db(
     """
     weights = np.array([each / np.linalg.norm(each) for each in sets])
     directions = Directions(*np.array([beam, beam if None in peak else peak, *nulls], float).T)
-    levels = power_to_db(response.power(weights, directions), floor_db=2 * LOWEST_LEVEL_DB)
+    levels = np.asarray(power_to_db(response.power(weights, directions), floor_db=2 * LOWEST_LEVEL_DB))
     return np.delete(levels, int(levels[0, 0] > levels[0, 1] + HALF_POWER_DB), axis=1)
 
 
@@ -102,7 +102,7 @@ def run(config: Config) -> Outcome:
         else:
             if method.frequencies and config.scale.frequency is None:
                 raise InputError("method.frequencies needs the key frequency; give that too")
-            after = synthesis.steer_nulls(
+            nulled = synthesis.steer_nulls(
                 array,
                 before,
                 angles,
@@ -111,6 +111,7 @@ def run(config: Config) -> Outcome:
                 width=[null.width for null in nulls],
                 depth_db=method.depth_db,
             )
+            after = np.asarray(nulled)
     outcome = compared_outcome(
         config,
         array,

@@ -74,15 +74,22 @@ def _weight_sets(
 ) -> dict[str, np.ndarray]:
     """The reported weights first, and the ideal ones last."""
     parts, scale, levelled = config.hardware, config.scale, ideal
-    if parts.attenuator_bits is not None:
-        levelled = hardware.quantize_amplitude(ideal, parts.attenuator_bits, parts.attenuator_range_db)
+    if parts.attenuator_bits is not None and parts.attenuator_range_db is not None:
+        levelled = np.asarray(
+            hardware.quantize_amplitude(ideal, parts.attenuator_bits, parts.attenuator_range_db)
+        )
     ratio = 1.0
     if parts.shifter == "delay_line" and scale.frequency and config.beam.phase_frequency:
         ratio = scale.frequency / config.beam.phase_frequency
-    insertions = {"Rounded": 0, "Randomised": np.random.default_rng(parts.seed).uniform(0, 360, array.size)}
+    insertions = {
+        "Rounded": np.zeros(array.size),
+        "Randomised": np.random.default_rng(parts.seed).uniform(0, 360, array.size),
+    }
     # At the frequency that it is set for, a delay line is a phase shifter.
     sets = {
-        label: hardware.quantize_delay(levelled, parts.phase_bits, ratio, insertion_phase=insertion)
+        label: np.asarray(
+            hardware.quantize_delay(levelled, parts.phase_bits, ratio, insertion_phase=insertion)
+        )
         for label, insertion in insertions.items()
     }
     if parts.states == "searched":

@@ -81,7 +81,7 @@ def _goal_plot(line: Line, beams: dict[str, synthesis.ShapedBeam], title: str) -
     psi = 2 * np.pi * line.spacing * np.sin(np.radians(line.theta))
     response, cut = Response(line.array, line.wavelength), Directions(line.theta, 0)
     levels = {name: amplitude_to_db(response.factor(each.weights, cut)) for name, each in beams.items()}
-    peak = next(iter(levels.values())).max()
+    peak = np.max(next(iter(levels.values())))
     levels = {name: level - peak for name, level in levels.items()}
     contour = beam.contour.level_db(line.theta) - peak
     contour[np.isinf(contour)] = np.nan

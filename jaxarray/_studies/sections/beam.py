@@ -56,7 +56,7 @@ class Beam(Section):
 
     def active(self, array: AntennaArray) -> AntennaArray:
         """The elements of the active sector."""
-        if self.active_sector is None:
+        if self.active_sector is None or self.theta is None:
             return array
         facing = active_sector(array, self.theta, self.phi, self.active_sector)
         if not facing.any():

@@ -6,7 +6,7 @@ import jax
 import numpy as np
 
 from jaxarray._core import checks
-from jaxarray._core.arrays import Array, ArrayLike, namespace
+from jaxarray._core.arrays import Array, ArrayLike, Real, namespace
 from jaxarray._core.decibels import amplitude_to_db
 from jaxarray._core.elementary import cos_sin_degrees, power, safe_sqrt
 from jaxarray._core.grids import Grid, angles_of, check_grid, tangent_vectors
@@ -15,7 +15,7 @@ from jaxarray._response import Field
 from jaxarray.errors import InputError
 
 
-def co_and_cross(e_theta: Array, e_phi: Array, phi: Array, reference: Array | str) -> tuple[Array, Array]:
+def co_and_cross(e_theta: Array, e_phi: Array, phi: Array, reference: Real | str) -> tuple[Array, Array]:
     """The part with the polarization ``reference`` (degrees, "right" or "left"), and the rest."""
     if isinstance(reference, str):
         x, y = co_and_cross(e_theta, e_phi, phi, 0.0)
@@ -53,7 +53,7 @@ def _parts(field: Field) -> tuple[Array, Array]:
     return xp.asarray(field.e_theta), xp.asarray(field.e_phi)
 
 
-def _on_grid(field: Field, grid: Grid, reference: Array | str) -> tuple[jax.Array, jax.Array]:
+def _on_grid(field: Field, grid: Grid, reference: Real | str) -> tuple[jax.Array, jax.Array]:
     e_theta, e_phi = _parts(field)
     shape = check_grid(grid).shape
     if e_theta.shape[e_theta.ndim - len(shape) :] != shape:

@@ -3,17 +3,18 @@
 import dataclasses
 import functools
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
 from jaxarray._core import checks
-from jaxarray._core.arrays import Array, ArrayLike
+from jaxarray._core.arrays import ArrayLike
 from jaxarray._core.grids import unit_vectors
 from jaxarray.elements._tabulated.element import TWO_CUTS, Tabulated, tabulated
 from jaxarray.errors import InputError
 
 
-def _cut(name: str, cut: ArrayLike) -> tuple[Callable[..., Array], float]:
+def _cut(name: str, cut: ArrayLike) -> tuple[Callable[..., Any], float]:
     """The level at any angle, and the highest."""
     pair = checks.concrete(name, cut)
     if pair.ndim != 2 or len(pair) != 2 or not pair.size:

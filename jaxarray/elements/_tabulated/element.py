@@ -4,6 +4,7 @@ import dataclasses
 import functools
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import jax
 import numpy as np
@@ -146,7 +147,7 @@ def _axis(name: str, values: ArrayLike) -> np.ndarray:
     return axis
 
 
-def _table(name: str, values: ArrayLike, shape: tuple[int, int]) -> np.ndarray:
+def _table(name: str, values: Any, shape: tuple[int, int]) -> np.ndarray:
     table = checks._numbers(name, checks.untraced(name, values))
     if 1 in shape and table.shape == (max(shape),):
         return table.reshape(shape)
@@ -159,7 +160,11 @@ def _table(name: str, values: ArrayLike, shape: tuple[int, int]) -> np.ndarray:
 
 
 def _values(
-    theta: np.ndarray, phi: np.ndarray, e_theta: ArrayLike, e_phi: ArrayLike, power: ArrayLike
+    theta: np.ndarray,
+    phi: np.ndarray,
+    e_theta: ArrayLike | None,
+    e_phi: ArrayLike | None,
+    power: ArrayLike | None,
 ) -> np.ndarray:
     """Cartesian vectors, or powers in an axis of length 1."""
     shape = len(theta), len(phi)
@@ -194,10 +199,10 @@ def _coverage(surface: Surface, half_space: bool) -> str:
 def tabulated(
     theta: ArrayLike,
     phi: ArrayLike,
-    e_theta: ArrayLike = None,
-    e_phi: ArrayLike = None,
+    e_theta: ArrayLike | None = None,
+    e_phi: ArrayLike | None = None,
     *,
-    power: ArrayLike = None,
+    power: ArrayLike | None = None,
     frequency: float | None = None,
     accepted_power: float | None = None,
     incident_power: float | None = None,

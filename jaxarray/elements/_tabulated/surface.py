@@ -1,6 +1,7 @@
 """A table ready to evaluate: bicubic Hermite patches over θ and φ, blended into a cap at each pole."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -24,13 +25,15 @@ def _locate(axis: Array, angles: Array) -> tuple[Array, list[list[Array]]]:
 
 
 def _gathered(
-    nodes: np.ndarray, row: np.ndarray, column: np.ndarray, down: Array, along: Array
+    nodes: np.ndarray, row: Array, column: Array, down: list[list[Array]], along: list[list[Array]]
 ) -> np.ndarray:
     """The sum over a patch's corners as one small real product for each direction, which suits NumPy."""
     width, count = nodes.shape[1], nodes.shape[-1]
     corners = (row * width + column).reshape(-1, 1) + np.array([0, 1, width, width + 1])
     table = np.ascontiguousarray(nodes).reshape(-1, 4 * count).view(nodes.real.dtype)
-    shares = (np.array(down)[:, None, :, None] * np.array(along)[None, :, None, :]).reshape(16, -1)
+    shares: np.ndarray = (np.array(down)[:, None, :, None] * np.array(along)[None, :, None, :]).reshape(
+        16, -1
+    )
     total = np.empty((len(corners), 1, table.shape[1] // 4), table.dtype)
     for start in range(0, len(corners), _GATHERED):
         some = slice(start, start + _GATHERED)
@@ -76,9 +79,10 @@ class Surface:
         theta, phi = self._angles(directions)
         row, down = _locate(xp.asarray(self.theta), theta)
         column, along = _locate(xp.asarray(self.phi), phi)
-        nodes, total = xp.asarray(self.nodes), 0
+        nodes = xp.asarray(self.nodes)
         if xp is np:
             return _gathered(nodes, row, column, down, along)
+        total: Any = 0
         for i, j in np.ndindex(2, 2):
             corner = nodes[row + i, column + j]
             for m, n in np.ndindex(2, 2):

@@ -117,7 +117,7 @@ def _least_count(source: LineSource, counts: range, ceiling_db: float, reach: fl
         if suspects is not None:
             weights = _edge_sampled(source, count)
             fields = Response(_line(count, reach)).factor(weights / weights.sum(), suspects)
-            if amplitude_to_db(fields).max() > ceiling_db:
+            if np.max(amplitude_to_db(fields)) > ceiling_db:
                 continue
         lobes = _beam(source, count, reach).sidelobes
         if not lobes or lobes[0].level_db <= ceiling_db:

@@ -70,7 +70,7 @@ def _builds(
     while True:
         built = quantize_phase(weights, phase_bits, insertion_phase=rng.uniform(0, 360, len(weights)))
         gain = rng.uniform(0, spread_db, len(weights))
-        yield quantize_amplitude(built, bits, range_db, insertion_gain_db=gain) if bits else built
+        yield np.asarray(quantize_amplitude(built, bits, range_db, insertion_gain_db=gain) if bits else built)
 
 
 def design_taylor(

@@ -55,7 +55,7 @@ class ExpectedPattern(PowerPattern):
             incoherent = (self._incoherent(rule.grid.unit_vectors()) * rule.weights).sum()
             return float(model.moments(None, design.wavelength).mean_power(design.total_power(), incoherent))
         # Position errors blur the aperture, by five standard deviations at most.
-        rule = rule_for(design.array._layout.radius + 5 * max(model.position_rms))
+        rule = rule_for(design.array._layout.radius + 5 * float(np.max(model.position_rms)))
         theta, phi = rule.grid.theta, rule.grid.phi
         bands = np.array_split(np.arange(len(theta)), math.ceil(len(theta) * len(phi) / _BAND_POINTS))
         return float(sum((self.on_grid(theta[rows], phi) * rule.weights[rows]).sum() for rows in bands))

@@ -2,12 +2,12 @@
 
 import functools
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
 
-from jaxarray._core.arrays import Array
+from jaxarray._core.arrays import Array, HostOrTraced
 from jaxarray.hardware._monte_carlo.fields import Powers
 from jaxarray.hardware._monte_carlo.lattice import LatticeTables
 from jaxarray.hardware._monte_carlo.lobes import highest_lobe
@@ -49,9 +49,9 @@ class Batch(NamedTuple):
     """The tally of some trials, and a row of numbers for each, in the order of their numbers."""
 
     tally: Tally
-    lobes: Array
-    at_probes: Array
-    radiated: Array
+    lobes: HostOrTraced
+    at_probes: HostOrTraced
+    radiated: HostOrTraced
 
 
 def cpu_batch_size(values: int) -> int:
@@ -72,7 +72,7 @@ def reduce_in_chunks(
 ) -> Batch:
     """Tally ``trials``, which are weights for ``tables`` or else patterns, a cache-sized chunk at a time."""
 
-    def add(packed: Tally, chunk: tuple[Array, Array]) -> tuple[Tally, tuple[Array, ...]]:
+    def add(packed: Tally, chunk: tuple[Any, Array]) -> tuple[Tally, tuple[Array, ...]]:
         powers = chunk[0] if tables is None else tables.powers(chunk[0])
         amplitude = jax.lax.optimization_barrier(jnp.sqrt(powers.on_grid).reshape(CHUNK, *zeros.shape))
         rows = reduction.lobes(amplitude), powers.at_probes, powers.radiated
@@ -87,7 +87,7 @@ def reduce_in_chunks(
 
 @functools.partial(jax.jit, static_argnums=0)
 def reduce_at_once(
-    bin_count: int, reduction: Reduction, tables: LatticeTables | None, trials: Array | Powers, wanted: Array
+    bin_count: int, reduction: Reduction, tables: LatticeTables | None, trials: Any, wanted: Array
 ) -> Batch:
     """The same with no loop, because on a GPU every turn of one costs kernel launches."""
     powers = trials if tables is None else tables.powers(trials)

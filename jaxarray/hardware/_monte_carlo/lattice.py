@@ -17,7 +17,7 @@ from jaxarray.hardware._monte_carlo.fields import Powers, View
 _MOST_LATTICE_SIDE = 512
 
 
-def _fold(values: jax.Array, axis: int) -> jax.Array:
+def _fold(values: Array, axis: int) -> jax.Array:
     """Sums, then j times differences, of sites mirrored about the centre: exponentials become real."""
     count = values.shape[axis]
     mirrored = jnp.flip(values, axis)
@@ -56,7 +56,7 @@ class LatticeTables(NamedTuple):
     to_spectrum: tuple[Array, Array]
     spectrum: Array
 
-    def powers(self, weights: jax.Array) -> Powers:
+    def powers(self, weights: Array) -> Powers:
         trials = len(weights)
         probed = _product(jnp.concatenate([weights.real, weights.imag], axis=1), self.to_probes)
         if self.elements is not None:

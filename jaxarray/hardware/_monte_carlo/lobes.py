@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from typing import Any
 
 import jax
 import jax.numpy as jnp
@@ -25,9 +26,7 @@ def interior(grid: Grid) -> np.ndarray:
     return is_interior
 
 
-def lobe_top(
-    value_at: Callable[[Array, Array], Array], row: Array, column: Array, is_interior: Array
-) -> Array:
+def lobe_top(value_at: Callable[[Array, Array], Array], row: Any, column: Any, is_interior: Array) -> Array:
     """The amplitude at samples, raised to the top of a parabola along each axis that has one."""
     xp = namespace(row)
     rows = (row[..., None] + xp.broadcast_to(_CROSS[0], (*row.shape, 5))).clip(0, is_interior.shape[1] - 1)
@@ -42,7 +41,7 @@ def lobe_top(
     return top
 
 
-def highest_lobe(amplitude: jax.Array, scale: jax.Array, is_interior: jax.Array) -> jax.Array:
+def highest_lobe(amplitude: jax.Array, scale: Array, is_interior: Array) -> jax.Array:
     """The greatest ``amplitude``·``scale`` of each pattern ``(T, U, V)``, at the top of a lobe."""
     profile = (amplitude * scale[None]).max(axis=2)
     around = jnp.pad(profile, ((0, 0), (1, 1)))

@@ -6,7 +6,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from jaxarray._core.arrays import Array
+from jaxarray._core.arrays import Array, HostOrTraced
 
 CHUNK = 15
 """Trials that a CPU counts at once: as many as a counter of four bits holds."""
@@ -29,10 +29,10 @@ class Tally(NamedTuple):
     ``counts`` is ``(bins, U, V)``; within a CPU's batch it is packed, four bins to a word.
     """
 
-    counts: Array
-    power_sum: Array
-    lowest: Array
-    highest: Array
+    counts: HostOrTraced
+    power_sum: HostOrTraced
+    lowest: HostOrTraced
+    highest: HostOrTraced
 
     @staticmethod
     def empty(rows: int, shape: tuple[int, ...], dtype: np.dtype) -> "Tally":
@@ -49,7 +49,7 @@ class Tally(NamedTuple):
         )
 
 
-def count_at_once(bin_count: int, bins: Bins, amplitude: jax.Array, wanted: jax.Array) -> Tally:
+def count_at_once(bin_count: int, bins: Bins, amplitude: jax.Array, wanted: Array) -> Tally:
     """The tally of the ``wanted`` patterns by one scatter, which a GPU does with atomic additions."""
     place = (amplitude - bins.start[None]) * bins.per_unit[None]
     size, wanted = bins.start.size, wanted[:, None, None]
@@ -65,7 +65,7 @@ def count_at_once(bin_count: int, bins: Bins, amplitude: jax.Array, wanted: jax.
     )
 
 
-def count_chunk(packed: Tally, bins: Bins, amplitude: jax.Array, wanted: jax.Array) -> Tally:
+def count_chunk(packed: Tally, bins: Bins, amplitude: jax.Array, wanted: Array) -> Tally:
     """Add the ``wanted`` ones of ``CHUNK`` patterns to a packed tally.
 
     On a CPU a scatter would cost more than the patterns. Instead a value is a one shifted to its bin's

@@ -5,7 +5,7 @@ import warnings
 import numpy as np
 
 from jaxarray._core import checks
-from jaxarray._core.arrays import Array, ArrayLike, is_traced, namespace
+from jaxarray._core.arrays import Array, ArrayLike, HostOrTraced, is_traced, namespace
 from jaxarray._core.decibels import amplitude_to_db, db_to_amplitude
 from jaxarray.errors import InputError, JaxarrayWarning
 
@@ -31,7 +31,7 @@ def check_attenuator(bits: int | None, range_db: float | None) -> tuple[float, f
     return range_db, range_db / (2 ** check_bits("attenuator_bits", bits) - 1)
 
 
-def nearest_state(steps: Array) -> Array:
+def nearest_state(steps: Array) -> HostOrTraced:
     """Round, sending a tie away from zero whatever rounding error came with it.
 
     Round scan angles put many elements on ties; this keeps a symmetric beam symmetric.

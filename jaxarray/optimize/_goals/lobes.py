@@ -3,6 +3,7 @@
 import math
 import reprlib
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -103,7 +104,7 @@ def _sines(side: str, edges: ArrayLike, lobes: int) -> np.ndarray:
     return np.sin(np.radians(degrees))
 
 
-def _given(array: AntennaArray, left: np.ndarray, right: np.ndarray, rest: float, edges: ArrayLike) -> _Steps:
+def _given(array: AntennaArray, left: np.ndarray, right: np.ndarray, rest: float, edges: Any) -> _Steps:
     try:
         left_edges, right_edges = edges
     except (TypeError, ValueError):

@@ -5,6 +5,7 @@ import itertools
 import math
 import warnings
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -54,7 +55,7 @@ class Aperture(abc.ABC):
     axes: HostOrTraced
     low: HostOrTraced
     high: HostOrTraced
-    spacing: HostOrTraced
+    spacing: float | Any
     home: HostOrTraced
 
     @property

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from jaxarray._core import checks
-from jaxarray._core.arrays import Array, ArrayLike, HostOrTraced, pytree
+from jaxarray._core.arrays import Array, ArrayLike, HostOrTraced, Real, pytree
 from jaxarray._core.layout import Bounds
 from jaxarray.errors import InputError
 from jaxarray.geometry import AntennaArray
@@ -43,7 +43,7 @@ class _Given(Variable):
 class _Positions(Variable):
     """The aperture's parameters come first, then those of the weights. ``limits`` is it as it was given."""
 
-    spacing: HostOrTraced
+    spacing: float | Any
     limits: HostOrTraced | None
     taper: Variable
     aperture: Aperture = None  # type: ignore[assignment]
@@ -66,7 +66,7 @@ class _Positions(Variable):
         aperture = aperture_for(np.asarray(array.positions), self.spacing, self.limits)
         return dataclasses.replace(self, taper=self.taper._prepare(array, weights), aperture=aperture)
 
-    def _split(self, parameters: Array) -> tuple[Array, Array]:
+    def _split(self, parameters: Array) -> tuple[HostOrTraced, HostOrTraced]:
         return parameters[: self.aperture.size], parameters[self.aperture.size :]
 
     def _start(self, weights: np.ndarray, rng: np.random.Generator | None) -> np.ndarray:
@@ -76,7 +76,7 @@ class _Positions(Variable):
         moves, own = self._split(parameters)
         return Design(self.taper._design(own).weights, self.aperture.placed(self.aperture.coordinates(moves)))
 
-    def _penalty(self, parameters: Array, progress: Array) -> Array:
+    def _penalty(self, parameters: Array, progress: Real) -> Array:
         moves, own = self._split(parameters)
         stiffness = _SOFTEST * (_HARDEST / _SOFTEST) ** progress / len(self.aperture.home)
         return stiffness * self.aperture.violation(moves) + self.taper._penalty(own, progress)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from jaxarray._core import checks
-from jaxarray._core.arrays import Array, ArrayLike, HostOrTraced, namespace, pytree
+from jaxarray._core.arrays import Array, ArrayLike, HostOrTraced, Real, namespace, pytree
 from jaxarray._core.elementary import power
 from jaxarray.errors import InputError
 from jaxarray.geometry import AntennaArray, from_positions
@@ -59,7 +59,7 @@ class Wrapper(Variable):
     def _core(self) -> Variable:
         return self.inner._core if isinstance(self.inner, Wrapper) else self.inner
 
-    def _split(self, weights: np.ndarray) -> tuple[Array, np.ndarray]:
+    def _split(self, weights: np.ndarray) -> tuple[Real, np.ndarray]:
         """The magnitudes to keep, and the weights that are left to ``inner``."""
         if isinstance(self._core, _Phases):
             return np.abs(weights), np.exp(1j * np.angle(weights))

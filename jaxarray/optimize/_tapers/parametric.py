@@ -9,7 +9,7 @@ import jax
 import numpy as np
 
 from jaxarray._core import checks
-from jaxarray._core.arrays import Array, ArrayLike, is_traced, namespace, pytree, static
+from jaxarray._core.arrays import Array, ArrayLike, HostOrTraced, is_traced, namespace, pytree, static
 from jaxarray.errors import InputError
 from jaxarray.geometry import AntennaArray
 from jaxarray.optimize._parts import Design, Variable
@@ -29,7 +29,7 @@ def _called(function: Callable[[Array], Array], values: Array) -> Array:
 class _Parametric(Variable):
     """Values are ``origin + scale·f(p)``; f is sin² between two ``limits``, p² beside one, else p."""
 
-    first: Array
+    first: HostOrTraced
     origin: Array
     scale: Array
     limits: Array
@@ -60,7 +60,7 @@ class _Parametric(Variable):
         anywhere = rng.uniform(_CLEARANCE, np.pi / 2 - _CLEARANCE, len(self.first))
         return np.where(self.limits == 2, anywhere, self.first + 0.2 * rng.normal(size=len(self.first)))
 
-    def _values(self, parameters: Array) -> Array:
+    def _values(self, parameters: Array) -> HostOrTraced:
         xp = namespace(parameters, self.limits)
         bounded = xp.where(self.limits == 2, xp.sin(parameters), parameters) ** 2
         return (self.origin + self.scale * xp.where(self.limits, bounded, parameters)).reshape(self.shape)

@@ -76,7 +76,7 @@ class _Separable(Wrapper):
         share = [np.pi / 4] if self._shares_range else []
         return np.concatenate([self.inner._start(along_x, rng), self.along_y._start(along_y, rng), share])
 
-    def _own(self, parameters: Array) -> tuple[Array, Array]:
+    def _own(self, parameters: Array) -> tuple[HostOrTraced, HostOrTraced]:
         return parameters[: self.count], parameters[self.count : -1 if self._shares_range else None]
 
     def _design(self, parameters: Array) -> Design:

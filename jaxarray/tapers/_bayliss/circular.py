@@ -24,7 +24,7 @@ def natural_zeros(terms: int) -> np.ndarray:
     return jnp_zeros(1, terms + 1) / np.pi
 
 
-def circular_coefficients(values: Array, terms: int, nbar: Array) -> Array:
+def circular_coefficients(values: Array, terms: int, nbar: Real) -> Array:
     """Bₘ of g = cos φ Σ Bₘ J₁(πνₘp), m < ``terms``; those from n̄ on are zero."""
     from scipy.special import j1
 
@@ -33,7 +33,7 @@ def circular_coefficients(values: Array, terms: int, nbar: Array) -> Array:
 
 
 def _sampled(
-    p: np.ndarray, cosines: np.ndarray, parameters: str, terms: int, level: Real, nbar: Array
+    p: np.ndarray, cosines: np.ndarray, parameters: str, terms: int, level: Real, nbar: Real
 ) -> Array:
     from scipy.special import j1
 

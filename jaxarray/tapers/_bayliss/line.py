@@ -38,12 +38,12 @@ def check_design(sidelobe_db: ArrayLike, nbar: int | None, parameters: str) -> t
     return level, nbar
 
 
-def least_nbar(level: float) -> int:
+def least_nbar(level: Real) -> int:
     """The rule n̄ ≥ 2A², past which a larger n̄ narrows the beam; at least the model's four moved zeros."""
     return max(4, math.ceil(2 * model(level, "solved")[0] ** 2))
 
 
-def line_coefficients(values: Array, terms: int, nbar: Array) -> Array:
+def line_coefficients(values: Array, terms: int, nbar: Real) -> Array:
     """Bₘ of g(p) = Σ Bₘ sin(π(m + ½)p), m < ``terms``; those from n̄ on are zero."""
     natural = np.arange(terms + 1) + 0.5
     return (-1.0) ** np.arange(terms) * residues(moved_zeros(values, natural, nbar), natural)
@@ -55,7 +55,7 @@ def superpose(modes: np.ndarray, coefficients: Array) -> Array:
     return weights / namespace(weights).abs(weights).max()
 
 
-def _sampled(n: int, parameters: str, terms: int, level: Real, nbar: Array) -> Array:
+def _sampled(n: int, parameters: str, terms: int, level: Real, nbar: Real) -> Array:
     modes = np.sin(np.pi * np.outer(cell_centres(n), np.arange(terms) + 0.5))
     return superpose(modes, line_coefficients(model(level, parameters), terms, nbar))
 

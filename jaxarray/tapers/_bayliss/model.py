@@ -92,7 +92,7 @@ def model(level: Real, parameters: str) -> HostOrTraced:
     return xp.sqrt((_series() * xp.cos(np.arange(_TERMS) * xp.arccos(t))[None, :]).sum(axis=1))
 
 
-def moved_zeros(values: Array, natural: np.ndarray, nbar: Array) -> HostOrTraced:
+def moved_zeros(values: Array, natural: np.ndarray, nbar: Real) -> HostOrTraced:
     """The pattern's zeros in place of ``natural[1:]``: σzₙ below n̄, and unmoved from there on.
 
     ``values`` come from ``model``, and σ puts zero n̄ on ``natural[n̄]``. ``nbar`` may be traced.

@@ -5,7 +5,7 @@ import functools
 import jax
 import numpy as np
 
-from jaxarray._core.arrays import Array, ArrayLike, Real, namespace
+from jaxarray._core.arrays import Array, ArrayLike, HostOrTraced, Real, namespace
 from jaxarray._core.decibels import amplitude_to_db
 from jaxarray.geometry import AntennaArray
 from jaxarray.tapers._bayliss.line import check_design, superpose
@@ -39,7 +39,7 @@ def disc_pattern(u: np.ndarray) -> np.ndarray:
     return 2 * j1(x) / x
 
 
-def dilated_zeros(a: Real, terms: int, nbar: Array) -> tuple[Array, Array]:
+def dilated_zeros(a: Real, terms: int, nbar: Real) -> tuple[HostOrTraced, HostOrTraced]:
     """σ, and the first ``terms`` − 1 zeros: σ√(A² + (n − ½)²) below n̄ ≤ ``terms``, and μₙ from there on."""
     xp = namespace(a, nbar)
     n, natural = np.arange(1, terms), disc_zeros(terms)
@@ -87,7 +87,7 @@ def disc_nbar(level: float) -> int:
     )
 
 
-def _sampled(p: np.ndarray, inside: np.ndarray, terms: int, level: Real, nbar: Array) -> Array:
+def _sampled(p: np.ndarray, inside: np.ndarray, terms: int, level: Real, nbar: Real) -> Array:
     from scipy.special import j0
 
     # A lattice has far fewer radii than elements.

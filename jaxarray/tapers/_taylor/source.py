@@ -8,17 +8,17 @@ from jaxarray._core.arrays import Array, HostOrTraced, Real, namespace
 from jaxarray.tapers._design import even_taper, most_nbar, sample_series, taylor_a, with_moved_roots
 
 
-def least_nbar(a: float) -> int:
+def least_nbar(a: Real) -> int:
     """Taylor's rule n̄ ≥ 2A² + ½, past which a larger n̄ narrows the beam."""
     return math.ceil(2 * a * a + 0.5)
 
 
-def dilation(a: Real, nbar: Array) -> HostOrTraced:
+def dilation(a: Real, nbar: Real) -> HostOrTraced:
     """σ = n̄/√(A² + (n̄ − ½)²), which puts zero number n̄ on that of the uniform source."""
     return nbar / (a * a + (nbar - 0.5) ** 2) ** 0.5
 
 
-def taylor_zeros(a: Real, nbar: Array, count: int) -> HostOrTraced:
+def taylor_zeros(a: Real, nbar: Real, count: int) -> HostOrTraced:
     """The pattern's first ``count`` zeros: zₙ = σ√(A² + (n − ½)²) below n̄, and n from there on."""
     xp = namespace(a, nbar)
     n = np.arange(1.0, count + 1)
@@ -42,7 +42,7 @@ def efficiency(series: np.ndarray) -> float:
     return float(1 / (1 + 2 * series @ series))
 
 
-def sampled_taylor(n: int, sampling: str, terms: int, level: Real, nbar: Array) -> HostOrTraced:
+def sampled_taylor(n: int, sampling: str, terms: int, level: Real, nbar: Real) -> HostOrTraced:
     """g(p) = 1 + 2 Σ Fₘ cos(mπp) at ``n`` elements. ``terms`` ≥ n̄ sizes the sum, so n̄ may be traced.
 
     Null matching samples nothing: it gives the array the source's zeros, at ψ = 2πzₙ/n.

@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import Field, PrivateAttr
 
 from jaxarray import tapers
-from jaxarray._core.arrays import Array, is_traced
+from jaxarray._core.arrays import Array, HostOrTraced, is_traced
 from jaxarray._studies.schema import Section
 from jaxarray._studies.units import WAVELENGTHS, Distance, Scale
 from jaxarray.errors import InputError
@@ -23,7 +23,7 @@ Nbar: TypeAlias = Annotated[
 ]
 
 
-def on_host(weights: Array) -> Array:
+def on_host(weights: Array) -> HostOrTraced:
     """In NumPy, unless the optimiser is tracing the design level through them."""
     return weights if is_traced(weights) else np.asarray(weights)
 
