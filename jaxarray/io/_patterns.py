@@ -18,7 +18,7 @@ from jaxarray.errors import InputError
 if TYPE_CHECKING:
     from jaxarray._core.arrays import ArrayLike
     from jaxarray._core.grids import Grid
-    from jaxarray._response.fields import Field
+    from jaxarray._response import Field
 
 FORMAT_VERSION = 1
 
@@ -195,7 +195,7 @@ def _load(path: Path) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
 def read_pattern(path: PathLike) -> StoredPattern:
     """The field, grid, attributes and extra arrays in a file from ``write_pattern``."""
     from jaxarray._core import grids
-    from jaxarray._response.fields import Field
+    from jaxarray._response import Field
 
     file = existing_file(path)
     attributes, variables = _load(file)

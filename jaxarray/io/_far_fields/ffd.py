@@ -12,7 +12,7 @@ from jaxarray.io._tables.numeric_lines import Lines, numbers_in, opening_lines
 
 if TYPE_CHECKING:
     from jaxarray._core.grids import ThetaPhi
-    from jaxarray._response.fields import Field
+    from jaxarray._response import Field
 
 NAME = "HFSS .ffd"
 _COMMENTS = ("#", "//", "!")
@@ -87,7 +87,7 @@ def write_ffd(path: PathLike, field: "Field", grid: "ThetaPhi", frequency: float
     """
     from jaxarray._core import checks
     from jaxarray._core.grids import ThetaPhi
-    from jaxarray._response.fields import Field
+    from jaxarray._response import Field
 
     if not isinstance(field, Field):
         raise InputError(f"field must be the result of pattern(...), not {type(field).__name__}")
