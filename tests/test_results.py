@@ -106,7 +106,7 @@ SLOW = {
     hardware.Yield: lambda: SLOW[hardware.MonteCarlo]().sidelobe_yield,
     optimize.Check: lambda: solved().checks[0],
     optimize.Solution: solved,
-    synthesis.EquivalentCone: lambda: synthesis.equivalent_cone(SQUARE, np.ones(16), radius=1, height=1),
+    synthesis.EquivalentCone: lambda: synthesis.equivalent_cone(SQUARE, np.ones(16), radius=2, height=3),
     transmit.Scheme: lambda: next(iter(compared().schemes.values())),
     transmit.SchemeComparison: compared,
 }

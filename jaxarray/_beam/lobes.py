@@ -10,8 +10,8 @@ from jaxarray._beam.peaks import SAMPLING_LOSS, Maxima, Peak, in_order
 from jaxarray._beam.results import Lobe
 from jaxarray._beam.scan import Samples
 from jaxarray._core.decibels import db_to_power, power_to_db
-from jaxarray._core.grids import angles_of
-from jaxarray._core.sphere import on_circle
+from jaxarray._core.grids import angles_of, unit_vectors
+from jaxarray._core.sphere import climb, on_circle
 
 MOST_SIDELOBES = 20
 MOST_GRATING_LOBES = 200
@@ -96,6 +96,12 @@ def find_sidelobes(maxima: Maxima, main: MainLobe) -> tuple[Lobe, ...]:
         if len(shoulders):
             maxima.add(shoulders)
             sidelobes = _sidelobes(maxima, main)
+    if sidelobes and not pattern.shares_element:
+        # Each turned element's horizon is a crease, short of which a climb in coarse steps can stop.
+        top = climb(
+            pattern, unit_vectors(np.array([sidelobes[0].theta]), np.array([sidelobes[0].phi])), precise=True
+        )
+        sidelobes = _distinct(pattern, main.peaks[0], top, 1) + sidelobes[1:]
     return sidelobes
 
 

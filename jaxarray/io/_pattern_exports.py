@@ -14,7 +14,7 @@ from jaxarray.io._patterns import _variables
 
 if TYPE_CHECKING:
     from jaxarray._core.grids import ThetaPhi
-    from jaxarray._response.fields import Field
+    from jaxarray._response import Field
 
 
 def _on_grid(field: Field, grid: ThetaPhi) -> tuple[Real, Real, dict[str, Real]]:

@@ -131,7 +131,8 @@ def test_position_errors_move_patterns_that_hold_their_own_phase():
     # Two such patterns are those of elements at the origin, wherever the positions say that they are.
     both = elements.embedded([elements.short_dipole()] * 2, phase_reference="origin")
     pair, errors = jxa.geometry.linear(2).with_element(both), Tolerances(position_rms=0.01)
-    found = hardware.monte_carlo(pair, [1, -0.9], errors, trials=2000, grid=jxa.Directions([0, 90], 90))
+    with pytest.warns(jxa.errors.JaxarrayWarning, match="the beam moved"):
+        found = hardware.monte_carlo(pair, [1, -0.9], errors, trials=2000, grid=jxa.Directions([0, 90], 90))
     kept = np.exp(-((2 * np.pi * 0.01) ** 2))
     expected = kept * 0.1**2 + (1 - kept) * 1.81
     assert 10 ** (found.mean_db / 10) * found.peak_power == pytest.approx(expected, rel=0.06)

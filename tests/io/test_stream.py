@@ -146,7 +146,7 @@ def test_a_large_study_streams_and_resumes_with_earlier_results_whole(tmp_path, 
 
 KILLED_MID_TILE = """
 import os, signal, sys, numpy as np, jaxarray as jxa
-from jaxarray import _progress
+from jaxarray._core import progress
 def listen(label, done, total):
     print(done, flush=True)
     if done == int(sys.argv[2]):

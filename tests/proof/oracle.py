@@ -48,13 +48,12 @@ def climb(function, starts):
     return starts, values.max(axis=1)
 
 
-def round_the_cone(function, starts, axis):
-    """The best point on each start's cone about ``axis``. A line's lobe is a ridge too level to climb."""
-    along = (starts @ axis)[:, None] * axis
-    cones = along[:, None] + great_circle(
-        (starts - along)[:, None], np.cross(axis, starts)[:, None], np.arange(0, 360, 0.5)
+def cone_through(starts, axis):
+    """Directions all round ``axis``, at the angle that each start has to it."""
+    along = (starts @ axis)[..., None, None] * axis
+    return along + great_circle(
+        starts[..., None, :] - along, np.cross(axis, starts)[..., None, :], np.arange(0, 360, 0.5)
     )
-    return cones[np.arange(len(starts)), function(cones).argmax(axis=1)]
 
 
 def highest(function, samples=None, where=lambda vectors: np.ones(len(vectors), bool), axis=None):
@@ -67,7 +66,9 @@ def highest(function, samples=None, where=lambda vectors: np.ones(len(vectors), 
         function, starts[np.argsort(-values)[: min(60, (values >= values.max() / 2).sum())]]
     )
     if axis is not None:
-        found, values = climb(function, round_the_cone(function, found, axis))
+        # A line's lobe is a ridge, too level to climb along.
+        cones = cone_through(found, axis)
+        found, values = climb(function, cones[np.arange(len(found)), function(cones).argmax(axis=1)])
     best = np.where(where(found), values, -1).argmax()
     return found[best], values[best]
 

@@ -50,7 +50,12 @@ REFUSALS = {
     "coupling.coupled_excitations": {"include the coupling already": ["embedded patterns"]},
     "coupling.dipole_impedance": {"must be elements.dipole": all_but("line on z", "ring", "in metres")},
     "hardware.subarray_labels": {"not on a lattice in the xy plane": OFF_THE_XY_LATTICE},
-    "optimize.lobe_heights": {"must be a line": all_but(*LINES)},
+    "optimize.lobe_heights": {"must be a line": [*all_but(*LINES), "rounded line"]},
+    "synthesis.equivalent_cone": {
+        "whose near field is not known": all_but(
+            "line on x", "oblique line", "rounded line", "sparse", "dead elements"
+        )
+    },
     "synthesis.monopulse_quadrants": {
         "difference_[xy] are all zero": ["line on x", "line on y", "line on z", "upright plane"],
         "needs mirror images in x and in y": ["oblique line", "rounded line", "sparse", "cylinder"],

@@ -28,7 +28,8 @@ class ExpectedMetrics(Report):
             usually higher.
         floor_db: the scattered power over the coherent power at the beam, ε²/(PηN), where
             ε² = (1 + σa²)/Ψ − P. Elsewhere the floor follows the elements' patterns.
-        peak_change_db: the change of the power at the peak, for the same drive.
+        peak_change_db: the change of the power at the peak, for the same drive. Where the design's beam
+            is a level cone about a line, the peak stays in the plane of the line and the design's peak.
         directivity_dbi: 4π times the mean peak power over the mean radiated power.
         directivity_change_db: that, less the design's.
         directivity_change_estimate_db: the usual estimate of it, −10·log(1 + ε²/P).

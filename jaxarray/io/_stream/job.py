@@ -24,7 +24,7 @@ from jaxarray.io._stream import file as _stream_file
 if TYPE_CHECKING:
     from jaxarray._core.arrays import Array, ArrayLike
     from jaxarray._core.grids import Grid
-    from jaxarray._response.fields import Field
+    from jaxarray._response import Field
     from jaxarray.geometry import AntennaArray
     from jaxarray.io._stream.tiles import Tile, Tiling
 

@@ -9,7 +9,7 @@ from scipy.stats import ncx2
 from jaxarray import hardware
 from tests.proof.arrays import GRID, VECTORS
 from tests.proof.operations.analysis import INTEGRAL_DB, LOBE_DB
-from tests.proof.oracle import SPHERE, db, integral, tangents
+from tests.proof.oracle import SPHERE, cone_through, db, great_circle, integral, tangents
 from tests.reference import directions, plain_sum
 
 
@@ -48,6 +48,11 @@ def analyze_expected(one):
     assert found.floor_db == approx(db(scattered / coherent), abs=1e-6)
     assert found.effective_count == approx(one.power(peak) / one.power_apart(peak))
     top, sidelobe_db = one.peak_and_sidelobe(mean)
+    if one.axis is not None and np.ptp(one.power(cone_through(peak, one.axis))) < 1e-9:
+        # The design's beam is a level cone, and the figures stay in the plane of its reported peak.
+        heading = np.cross(np.cross(peak, one.axis), peak)
+        in_plane = mean(great_circle(peak, heading / np.linalg.norm(heading), np.arange(-2, 2, 0.01))).max()
+        top, sidelobe_db = in_plane, sidelobe_db + db(top / in_plane)
     assert found.peak_change_db == approx(db(top / one.beam[0]), abs=LOBE_DB)
     assert found.directivity_dbi == approx(
         db(4 * np.pi * top / integral(mean(SPHERE))), abs=LOBE_DB + INTEGRAL_DB
