@@ -17,6 +17,10 @@ from jaxarray._core.platform import aligned_empty, map_threads, map_wide
 from jaxarray._engine.platforms import GPU, HOST, Platform
 
 
+_MOST_UNTHREADED = 1 << 18
+"""Multiply-adds. OpenBLAS keeps a product up to this size on one thread."""
+
+
 def module_of(values: Array) -> Any:
     return np if isinstance(values, np.ndarray) else jnp
 
@@ -52,6 +56,24 @@ def slices(length: int, most: int) -> list[slice]:
     """Nearly equal parts of a range, none longer than ``most``."""
     size = _split(length, most)[1]
     return [slice(start, start + size) for start in range(0, length, size)]
+
+
+def product_in_tiles(matrix: np.ndarray, rows: np.ndarray) -> np.ndarray:
+    """``matrix @ rows.T`` for real arrays, in tiles too small for BLAS to start its own threads.
+
+    Those spin for many milliseconds after a product, and halve the speed of whatever threads come next.
+    """
+    result, size = np.empty((len(matrix), len(rows)), rows.dtype), max(_MOST_UNTHREADED // matrix.size, 8)
+
+    def fill(part: slice) -> None:
+        some, out = rows[part], result[:, part]
+        whole = len(some) - len(some) % size
+        tiles = out[:, :whole].reshape(len(matrix), -1, size).swapaxes(0, 1)
+        np.matmul(matrix, some[:whole].reshape(-1, size, rows.shape[1]).swapaxes(1, 2), out=tiles)
+        np.matmul(matrix, some[whole:].T, out=out[:, whole:])
+
+    map_threads(fill, [slice(start, start + 64 * size) for start in range(0, len(rows), 64 * size)])
+    return result
 
 
 def _block(arrays: Any, start: jax.Array, size: int, axis: int = -1) -> Any:

@@ -10,7 +10,7 @@ import numpy as np
 
 from jaxarray._core.arrays import Array
 from jaxarray._core.elementary import added
-from jaxarray._engine.blocks import module_of, phasor
+from jaxarray._engine.blocks import module_of, phasor, product_in_tiles
 from jaxarray._engine.kernel import Kernel
 from jaxarray._engine.platforms import Platform
 
@@ -128,7 +128,7 @@ def _by_host_products(values: np.ndarray, axes: tuple[Axis, ...]) -> np.ndarray:
         )
     for axis in reversed(axes):
         # Summing the last axis and putting the new one first ends with real and imaginary side by side.
-        both = axis.hartley(both.dtype) @ both.reshape(-1, axis.sites).T
+        both = product_in_tiles(axis.hartley(both.dtype), both.reshape(-1, axis.sites))
     return both.view(complex).reshape([axis.cells for axis in axes])
 
 
