@@ -16,7 +16,6 @@ from jaxarray._core.arrays import Array, HostOrTraced
 from jaxarray._core.platform import aligned_empty, map_threads, map_wide
 from jaxarray._engine.platforms import GPU, HOST, Platform
 
-
 _MOST_UNTHREADED = 1 << 18
 """Multiply-adds. OpenBLAS keeps a product up to this size on one thread."""
 

@@ -7,6 +7,7 @@ they beat the NUFFT's transpose for a small lattice, because that has to scatter
 The grid's azimuths must be (k + ½)·360°/count, with the count a multiple of four.
 """
 
+import math
 from dataclasses import dataclass
 
 import jax.numpy as jnp
@@ -26,7 +27,7 @@ from jaxarray._engine.blocks import (
 )
 from jaxarray._engine.lattice import Sites
 from jaxarray._engine.plan import Geometry, Offer, Problem
-from jaxarray._engine.platforms import Platform
+from jaxarray._engine.platforms import CPU, Platform
 
 _BLOCK = 1024
 _TILE = 1 << 16
@@ -125,7 +126,8 @@ def offer(problem: Problem) -> Offer | None:
         return None
     products = platform.complex_product(1 / 8, *lattice.shape)
     phasors = sum(lattice.shape) * (platform.phasor + platform.move) / 8
-    tables = phasors + lattice.shape[0] * lattice.shape[1] * platform.move / 6
+    # XLA writes the table of products to memory and packs it again for the matrix product.
+    tables = phasors + math.prod(lattice.shape) * platform.move / (2 if platform is CPU else 6)
     there = 12 * platform.stage + problem.directions * (tables + batch * (products + 4 * platform.move))
     back = platform.turns(batch) * 4 * platform.stage + batch * problem.directions * (products + phasors)
     return Offer(there, lambda: (Mirrored(lattice.shape, platform), Sites.of(lattice)), False, back / there)

@@ -93,6 +93,8 @@ def _cost(problem: Problem, axes: list[Axis], *, back: bool = False) -> float:
     if spreaders:
         cost += problem.elements * point_cost(spreading, spreaders)
     passes = platform.turns(problem.batch) * (4 + 2 * len(axes)) * platform.stage
+    if platform is HOST:
+        passes += 15 * platform.stage  # waking the threads that read
     return passes + problem.batch * cost if largest <= _MOST_CELLS else math.inf
 
 
