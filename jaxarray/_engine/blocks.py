@@ -16,7 +16,7 @@ from jaxarray._core.arrays import Array, HostOrTraced
 from jaxarray._core.platform import aligned_empty, map_threads, map_wide
 from jaxarray._engine.platforms import GPU, HOST, Platform
 
-_MOST_UNTHREADED = 1 << 18
+_MOST_UNTHREADED = (1 << 19) - 1
 """Multiply-adds. OpenBLAS keeps a product up to this size on one thread."""
 
 
@@ -62,7 +62,10 @@ def product_in_tiles(matrix: np.ndarray, rows: np.ndarray) -> np.ndarray:
 
     Those spin for many milliseconds after a product, and halve the speed of whatever threads come next.
     """
-    result, size = np.empty((len(matrix), len(rows)), rows.dtype), max(_MOST_UNTHREADED // matrix.size, 8)
+    result, size = (
+        np.empty((len(matrix), len(rows)), rows.dtype),
+        8 * max(_MOST_UNTHREADED // matrix.size // 8, 1),
+    )
 
     def fill(part: slice) -> None:
         some, out = rows[part], result[:, part]
