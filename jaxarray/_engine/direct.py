@@ -9,7 +9,7 @@ from jax import lax
 
 from jaxarray._core.arrays import Array
 from jaxarray._core.elementary import added, product, quick_cos_turns
-from jaxarray._core.platform import aligned_empty
+from jaxarray._core.platform import aligned_empty, as_one_kernel
 from jaxarray._engine.blocks import fold_blocks, map_blocks, phasor, planes, slices
 from jaxarray._engine.plan import Geometry, Offer, Problem
 from jaxarray._engine.platforms import CPU, GPU, HOST, Platform
@@ -92,6 +92,15 @@ def _fused_sum(values: Array, sources: Array, targets: Array) -> Array:
     return map_blocks(at, targets, _FUSED_TARGETS)
 
 
+def _turns(sources: Array, targets: Array) -> Array:
+    return added(target[:, None] * source[None, :] for target, source in zip(targets, sources, strict=True))
+
+
+@as_one_kernel
+def _reduced_tile(row: Array, sources: Array, targets: Array) -> Array:
+    return (phasor(_turns(sources, targets)) * row).sum(axis=1)[None]
+
+
 def _tiled_sum(values: Array, sources: Array, targets: Array, platform: Platform) -> Array:
     batch, count = len(values), targets.shape[1]
     most_sources = min(sources.shape[1], platform.block(_MOST_SOURCES, 1))
@@ -102,12 +111,9 @@ def _tiled_sum(values: Array, sources: Array, targets: Array, platform: Platform
 
     def add(total: Array, part: Array, places: Array) -> Array:
         def at(block: Array) -> Array:
-            turns = added(
-                target[:, None] * place[None, :] for target, place in zip(block, places, strict=True)
-            )
             if batch == 1 and platform is GPU:
-                # XLA fuses the tile into this reduction, so it never goes to memory.
-                return (phasor(turns) * part).sum(axis=1)[None]
+                return _reduced_tile(part, places, block)
+            turns = _turns(places, block)
             cos, sin = quick_cos_turns(turns), quick_cos_turns(turns - 0.25)
             if batch == 1:
                 real, imag = part[0].real, part[0].imag

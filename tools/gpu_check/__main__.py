@@ -9,7 +9,7 @@ from jax.experimental import topologies
 
 from tools.gpu_check import counting
 
-GROUPS = ("engine", "conformal", "optimiser")
+GROUPS = ("engine", "conformal", "monte_carlo", "optimiser")
 
 # NVIDIA's published figures for the H100 SXM, in the form that XLA reads.
 _DEVICE = {

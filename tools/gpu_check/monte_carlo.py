@@ -41,5 +41,6 @@ def trials(jitter=0.0, position_rms=0.0):
 JOBS = [
     Job("Monte Carlo, 1000 trials of 32×32 on 128×128", trials),
     Job("the same, with 1024 irregular elements", functools.partial(trials, jitter=0.1)),
-    Job("the same, with position errors", functools.partial(trials, position_rms=0.01)),
+    # Each trial is a geometry of its own, so memory holds only some sixty at a time.
+    Job("the same, with position errors", functools.partial(trials, position_rms=0.01), most_launches=300),
 ]

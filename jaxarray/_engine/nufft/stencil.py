@@ -9,6 +9,7 @@ from jax import lax
 
 from jaxarray._core.arrays import Array
 from jaxarray._core.elementary import added
+from jaxarray._core.platform import as_one_kernel
 from jaxarray._engine.blocks import fold_blocks, map_blocks
 from jaxarray._engine.kernel import Kernel
 from jaxarray._engine.platforms import CPU, GPU, Platform
@@ -43,11 +44,14 @@ def _gather_at_once(grid: Array, kernels: tuple[Kernel, ...], places: Array) -> 
     widths, axes = tuple(kernel.width for kernel in kernels), tuple(range(grid.ndim))
     inside = tuple(axis + 1 for axis in axes)
 
-    def at(block: Array) -> Array:
-        cells, taps = _locate(kernels, block)
+    @as_one_kernel
+    def read(grid: Array, cells: list[Array], taps: list[Array]) -> Array:
         numbers = lax.GatherDimensionNumbers(inside, (), axes)
         windows = lax.gather(grid, jnp.stack(cells, axis=1), numbers, widths, mode="clip")
         return (windows * _window(taps)).sum(axis=inside)
+
+    def at(block: Array) -> Array:
+        return read(grid, *_locate(kernels, block))
 
     return map_blocks(at, places, _at_least_two_blocks(places, GPU.block(0, 2 * math.prod(widths))))
 
