@@ -25,7 +25,7 @@ from jaxarray.optimize._errors import RandomErrors
 from jaxarray.optimize._parts import Design, Figure, Scan, Variable
 
 PENALTY = 30.0
-"""Decibels of loss for each decibel that a limit is broken by; it must outweigh what breaking it gains."""
+"""Decibels of loss for each decibel that a limit is broken by; it is raised if breaking it gains more."""
 
 NO_LIMIT = 1e4
 """The ceiling of a sample that no limit covers."""
@@ -86,6 +86,7 @@ class Stage(NamedTuple):
     samples: Samples
     sharpness: float | Any
     progress: float | Any
+    penalty: float | Any = PENALTY
 
 
 def placed(model: Model, design: Design) -> AntennaArray:
@@ -162,7 +163,9 @@ def _smooth_max(parts: list[Any], sharpness: Real) -> jax.Array:
     return top + jnp.log(sum(jnp.exp(rate * (part - top)).sum() for part in parts)) / rate
 
 
-def design_loss(model: Model, samples: Samples, design: Design, offsets: Array, sharpness: Real) -> jax.Array:
+def design_loss(
+    model: Model, samples: Samples, design: Design, offsets: Array, sharpness: Real, penalty: Real = PENALTY
+) -> jax.Array:
     array = placed(model, design)
     weights = _steered(model, array, design.weights, samples.points[:, 0])
     powers = [_on_points(model, array, weights, samples.points)]
@@ -189,7 +192,7 @@ def design_loss(model: Model, samples: Samples, design: Design, offsets: Array, 
     if objective:
         total += _smooth_max(objective, sharpness)
     if limited:
-        total += PENALTY * _smooth_max([*limited, jnp.zeros(1)], sharpness)
+        total += penalty * _smooth_max([*limited, jnp.zeros(1)], sharpness)
     if model.guarded:
         total += (
             PENALTY * (jnp.maximum(samples.guard - _guarded_gain_db(model, design, reference), 0) ** 2).sum()
@@ -205,5 +208,7 @@ def split(model: Model, parameters: Array) -> tuple[HostOrTraced, HostOrTraced]:
 
 def loss(model: Model, parameters: Array, stage: Stage) -> jax.Array:
     own, offsets = split(model, parameters)
-    total = design_loss(model, stage.samples, stage.variable._design(own), offsets, stage.sharpness)
+    total = design_loss(
+        model, stage.samples, stage.variable._design(own), offsets, stage.sharpness, stage.penalty
+    )
     return total + stage.variable._penalty(own, stage.progress)

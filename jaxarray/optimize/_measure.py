@@ -79,6 +79,8 @@ def levels_in_scan(
         # Each turned element's horizon puts a crease in the pattern.
         if len(peaks) and not shares_pattern(steered.array):
             peaks = where.climbed(peaks, level_at)
+        elif where.is_small and not any(other.limit.floating for other in limits):
+            peaks = np.concatenate([peaks, where.narrow_peaks(level_at)])
         vectors = np.concatenate([points, where.edge, peaks])
         level = level_at(vectors)
         found.append(LimitLevels(where, vectors, level, level - where.ceiling(vectors), len(points)))

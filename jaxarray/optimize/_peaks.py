@@ -1,5 +1,6 @@
 """Where a limit is closest to being broken: the true peaks inside its region and along its edge."""
 
+import functools
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -15,6 +16,7 @@ from jaxarray.optimize._space import EDGE, SampleGrid, Space
 _EDGE_DENSITY = 64
 # A peak this far below the highest does not overtake it when its top is found.
 _CLIMB_WITHIN_DB = 1.0
+_MOST_SMALL_NODES, _MOST_NARROW_PEAKS = 2000, 16
 
 
 def ceiling(limit: Limit, scan: Scan, space: Space, vectors: np.ndarray) -> np.ndarray:
@@ -98,6 +100,15 @@ class SampledLimit:
     def ceiling(self, vectors: np.ndarray) -> np.ndarray:
         return ceiling(self.limit, self.scan, self.grid.space, vectors)
 
+    @functools.cached_property
+    def nodes(self) -> np.ndarray:
+        """The directions of the grid that the limit covers."""
+        return self.grid.vectors[self.on_grid < NO_LIMIT]
+
+    @property
+    def is_small(self) -> bool:
+        return 0 < len(self.nodes) <= min(_MOST_SMALL_NODES, self.on_grid.size / 4)
+
     def inner_peaks(self, level: np.ndarray, most: int) -> np.ndarray:
         """The directions of the ``most`` highest peaks of excess, from the signed ``level`` on the grid.
 
@@ -105,7 +116,9 @@ class SampledLimit:
         a ridge, where a search would gather them on one top.
         """
         excess = level - self.on_grid
-        rows, columns = _summits(excess)
+        # A slight tilt leaves one summit on a line's level ridge, where rounding would make dozens.
+        tilt = 0 if self.grid.space.axis is None else 1e-6 * np.abs(self.grid.axes[1])[None, :]
+        rows, columns = _summits(excess - tilt)
         highest = np.argsort(-excess[rows, columns], kind="stable")[:most]
         rows, columns = rows[highest], columns[highest]
         down, right = _newton_step(excess if callable(self.limit.level_db) else level, rows, columns)
@@ -124,7 +137,7 @@ class SampledLimit:
         tops, best = peaks[is_high], excess[is_high]
         space = self.grid.space
         for count, step in enumerate(space.lobe / 8 * 0.7 ** np.arange(12)):
-            if space.axis is None:
+            if not space.is_cut:
                 # The ring turns a little each time, so that some trial runs along any crease.
                 turns = (np.arange(6)[:, None] + 0.618 * count) * np.pi / 3
                 first, second = tangents(tops).swapaxes(0, 1)
@@ -135,6 +148,19 @@ class SampledLimit:
             tops = np.concatenate([tops[None], trials])[values.argmax(axis=0), np.arange(len(tops))]
             best = values.max(axis=0)
         return np.concatenate([tops, peaks[~is_high]])
+
+    def narrow_peaks(self, level_at: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
+        """The highest tops that climbs from all over the region reach, each once.
+
+        Nulls that crowd into a small region leave lobes between them that are too narrow to interpolate.
+        """
+        tops = self.climbed(
+            np.vstack([self.nodes, self.edge[:: 1 if self.grid.space.is_cut else 4]]), level_at
+        )
+        excess = level_at(tops) - self.ceiling(tops)
+        tops = tops[np.argsort(-excess)[: (excess > excess.max() - _CLIMB_WITHIN_DB / 4).sum()]]
+        cells = np.round(tops * 32 / self.grid.space.lobe)
+        return tops[np.sort(np.unique(cells, axis=0, return_index=True)[1])[:_MOST_NARROW_PEAKS]]
 
     def edge_peaks(self, excess: np.ndarray) -> np.ndarray:
         """Which of the edge's directions are peaks along it, or ends of it."""

@@ -1,6 +1,8 @@
 """A problem with its samples, which move onto the peaks of the designs that are measured."""
 
+import functools
 import math
+from typing import Any
 
 import jax
 import numpy as np
@@ -13,6 +15,7 @@ from jaxarray._response import Response
 from jaxarray.errors import InputError
 from jaxarray.geometry import AntennaArray
 from jaxarray.optimize import _loss, _measure
+from jaxarray.optimize._images import with_images
 from jaxarray.optimize._loss import NO_LIMIT, Group, Model, Samples
 from jaxarray.optimize._measure import Measurement
 from jaxarray.optimize._parts import Design, Figure, Limit, Scan, Variable
@@ -52,11 +55,21 @@ class Problem:
         half_space: bool,
         superdirective: bool,
         seed: int,
+        images: bool = True,
     ) -> None:
-        self.array, self.parts, self.scans = array, parts, scans
+        options: dict[str, Any] = {
+            "half_space": half_space,
+            "superdirective": superdirective,
+            "seed": seed,
+            "images": False,
+        }
+        self.without_images = functools.partial(Problem, array, parts, variable, scans, **options)
+        space = Space.of(array, variable._bounds, scans, half_space)
+        if images:
+            parts, space = with_images(parts, array, space, scans)
+        self.array, self.parts, self.scans, self.space = array, parts, scans, space
         self.rng = np.random.default_rng([seed, 1])
         self.limits = [part for part in parts if isinstance(part, Limit)]
-        self.space = space = Space.of(array, variable._bounds, scans, half_space)
         self.beams = np.array([scan.vector for scan in scans])
         densities = (
             _LINE_DENSITIES

@@ -9,7 +9,7 @@ import numpy as np
 from jaxarray._core import devices, progress
 from jaxarray.errors import ConvergenceError
 from jaxarray.optimize import _checkpoint, _descent
-from jaxarray.optimize._loss import Stage, loss, split
+from jaxarray.optimize._loss import PENALTY, Stage, loss, split
 from jaxarray.optimize._measure import Measurement
 from jaxarray.optimize._parts import Variable
 from jaxarray.optimize._problem import Problem
@@ -19,6 +19,7 @@ _LAST_SHARED_STAGE = 2
 """Every start runs to the end of this stage; only the best is then run to convergence."""
 _MOST_STAGES = 16
 _MOST_BURSTS = 15
+_PENALTY_STEP, _MOST_PENALTY = 8, 64 * PENALTY
 _GAP_DB = 0.005
 _SECONDS_BETWEEN_SAVES = 5.0
 _SAME_LOSS_DB = 1e-6
@@ -35,7 +36,7 @@ class Run:
     ) -> None:
         self.problem, self.variable, self.checkpoint = problem, variable, checkpoint
         self.stage = self.bursts = 0
-        self.converged = False
+        self.converged, self.penalty = False, PENALTY
         self.descents = _descent.begin(starts)
         self.history = np.zeros(0)
         if checkpoint is not None:
@@ -56,6 +57,8 @@ class Run:
     def _fits(self, arrays: dict[str, np.ndarray]) -> bool:
         """Whether this problem gives the loss that a checkpoint records for its parameters."""
         problem, unmoved = self.problem, self.problem.movable
+        if problem.space.is_whole:
+            return self._fits_without_images(arrays)
         scans = sum(key.startswith("points_") for key in arrays)
         if (scans, arrays["descent_0"].shape[1]) != (len(unmoved), self.descents.parameters.shape[1]):
             return False
@@ -74,9 +77,21 @@ class Run:
         low, high = loss_on(unmoved if has_moved else moved), loss_on(moved)
         return bool(((self.history > low - _SAME_LOSS_DB) & (self.history < high + _SAME_LOSS_DB)).any())
 
+    def _fits_without_images(self, arrays: dict[str, np.ndarray]) -> bool:
+        """Version 1 sampled only a line's cut or a plane's front. Such a run goes on from its parameters."""
+        narrow = self.problem.without_images()
+        narrow.guard = self.problem.guard
+        if not Run(narrow, self.variable, np.asarray(self.descents.parameters), None)._fits(arrays):
+            return False
+        descents = jax.tree.leaves(_descent.begin(arrays["descent_0"]))
+        arrays |= {f"descent_{index}": leaf for index, leaf in enumerate(descents)}
+        arrays["place"] = np.array([min(arrays["place"][0], _LAST_SHARED_STAGE), 0, False])
+        return True
+
     def _save(self) -> None:
         if self.checkpoint is not None and devices.is_leader():
             arrays = {"place": np.array([self.stage, self.bursts, self.converged]), "history": self.history}
+            arrays["penalty"] = np.array(self.penalty)
             arrays |= {
                 f"descent_{i}": np.asarray(leaf) for i, leaf in enumerate(jax.tree.leaves(self.descents))
             }
@@ -86,6 +101,7 @@ class Run:
     def _restore(self, arrays: dict[str, np.ndarray]) -> None:
         self.stage, self.bursts, converged = arrays["place"].tolist()
         self.converged, self.history = bool(converged), arrays["history"]
+        self.penalty = float(arrays.get("penalty", PENALTY))
         leaves, tree = jax.tree.flatten(self.descents)
         self.descents = jax.tree.unflatten(tree, [arrays[f"descent_{i}"] for i in range(len(leaves))])
         self.problem.place([arrays[f"points_{i}"] for i in range(len(self.problem.scans))])
@@ -100,7 +116,7 @@ class Run:
 
     def _stage(self, stage: int) -> Stage:
         share = min(stage / (len(_SHARPNESS) - 1), 1.0)
-        return Stage(self.variable, self.problem.samples, self._sharpness(stage), share)
+        return Stage(self.variable, self.problem.samples, self._sharpness(stage), share, self.penalty)
 
     def _descend(self) -> bool:
         """Finish this stage's descents; whether they came to rest."""
@@ -130,6 +146,11 @@ class Run:
         own, self.problem.offsets = split(self.problem.model, parameters)
         return self.problem.measurement(jax.tree.map(np.asarray, self.variable._design(own)))
 
+    def _was_traded(self, measurement: Measurement) -> bool:
+        """Whether a limit is missed that a higher penalty, with stages left to settle in, might hold."""
+        can_go_on = self.penalty < _MOST_PENALTY and self.stage < _MOST_STAGES - 4
+        return can_go_on and not all(check.met for check in measurement.checks)
+
     def finish(self) -> np.ndarray:
         """Run the stages that are left, and return the variable's parameters."""
         while self.stage < _MOST_STAGES and not self.converged:
@@ -140,6 +161,8 @@ class Run:
                 measurement = self._measure(parameters[0])
                 is_sharpest = self._sharpness(self.stage + 1) == self._sharpness(self.stage)
                 self.converged = at_rest and is_sharpest and measurement.gap <= _GAP_DB
+                if self.converged and self._was_traded(measurement):
+                    self.converged, self.penalty = False, self.penalty * _PENALTY_STEP
                 if not self.converged:
                     self.problem.refine(measurement)
             self.stage += 1

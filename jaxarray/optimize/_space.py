@@ -1,16 +1,17 @@
 """The directions that an array can tell apart, and grids over them sized from its aperture."""
 
+import dataclasses
 import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from jaxarray._beam import is_flat
+from jaxarray._beam import Symmetry, is_flat, line_axis
 from jaxarray._core import search
 from jaxarray._core.elementary import safe_sqrt
 from jaxarray._core.grids import UV, Grid, ThetaPhi, Vectors, angles_of, unit_vectors
 from jaxarray._core.layout import Bounds
-from jaxarray._core.sphere import ZENITH, across, on_circle, on_cones, principal_axes, unit
+from jaxarray._core.sphere import ZENITH, across, on_cones, principal_axes, unit
 from jaxarray.errors import InputError
 from jaxarray.geometry import AntennaArray
 from jaxarray.optimize._parts import Region, Scan
@@ -38,7 +39,7 @@ class SampleGrid:
             for at, axis in zip((rows, columns), self.axes, strict=True)
         )
         if self.space.axis is not None:
-            return self.space.on_cut(first)
+            return self.space.on_cut(first, second)
         if isinstance(self.grid, UV):
             return np.stack([first, second, safe_sqrt(1 - first**2 - second**2)], axis=-1)
         return unit_vectors(first, second)
@@ -46,13 +47,15 @@ class SampleGrid:
 
 @dataclass(frozen=True, eq=False)
 class Space:
-    """Visible space, less the mirror image behind a plane and the cone about a line.
+    """Visible space. Unless it ``is_whole``, it leaves out the back of a plane and the cones about a line.
 
     Attributes:
         sides: the aperture along x, y and z, and ``diameter`` across it, in the shortest wavelength.
         normals: visible directions have no negative component along any of these.
         axis, side: for a line, the cut runs from ``axis`` through ``side`` to its opposite.
         in_xy: whether the array lies exactly in a plane z = constant and looks up.
+        front: for a plane whose back is not hidden anyway, the normal on the side of the beam.
+        is_exact: whether the elements lie exactly on that line or plane.
     """
 
     sides: np.ndarray
@@ -61,6 +64,9 @@ class Space:
     axis: np.ndarray | None
     side: np.ndarray
     in_xy: bool
+    front: np.ndarray | None = None
+    is_exact: bool = True
+    is_whole: bool = False
 
     @staticmethod
     def of(array: AntennaArray, bounds: Bounds | None, scans: tuple[Scan, ...], half_space: bool) -> "Space":
@@ -70,16 +76,34 @@ class Space:
         diameter = max(2 * array._layout.radius / shortest, sides.max())
         extents, axes = principal_axes(positions / shortest)
         normals = [ZENITH] if half_space or array.element.half_space else []
-        is_line = extents[1] <= 1e-6 * extents[0]
-        if is_line:
+        is_exact = bool(extents[1] <= 1e-6 * extents[0])
+        if is_exact or (bounds is None and line_axis(positions / shortest) is not None):
             axis = axes[0] if extents[0] else np.array([1.0, 0, 0])
-            return Space(sides, diameter, tuple(normals), axis, side=across(axis, beam), in_xy=False)
+            return Space(sides, diameter, tuple(normals), axis, across(axis, beam), False, is_exact=is_exact)
         # The mean plane of a rough but level layout is taken as the horizon.
         normal = ZENITH if is_flat(positions[:, 2].std() / shortest, extents[1]) else axes[2]
+        front = None
         if is_flat(extents[2], extents[1]) and not (normals and normal is ZENITH):
-            normals.append(normal if beam @ normal >= -EDGE else -normal)
+            normals.append(front := normal if beam @ normal >= -EDGE else -normal)
         in_xy = sides[2] == 0 and all(normal[2] == 1 for normal in normals)
-        return Space(sides, diameter, tuple(normals), axis=None, side=ZENITH, in_xy=bool(in_xy))
+        is_exact = bool(np.ptp(positions @ normal) <= 1e-6 * shortest)
+        return Space(sides, diameter, tuple(normals), None, ZENITH, bool(in_xy), front, is_exact)
+
+    def whole(self) -> "Space":
+        normals = tuple(normal for normal in self.normals if normal is not self.front)
+        return dataclasses.replace(self, normals=normals, in_xy=False, is_whole=True)
+
+    @property
+    def is_cut(self) -> bool:
+        return self.axis is not None and not self.is_whole
+
+    @property
+    def symmetry(self) -> Symmetry:
+        return Symmetry(normal=self.front, axis=self.axis)
+
+    def fold(self, vectors: np.ndarray) -> np.ndarray:
+        """The image of each direction on a line's cut, or in front of a plane."""
+        return self.symmetry.fold(vectors, self.side if self.front is None else self.front)
 
     @property
     def lobe(self) -> float:
@@ -94,10 +118,10 @@ class Space:
         x, y, z = self.sides + 0.5
         return math.ceil(math.pi * (x * y if self.normals and z < 1.5 else 2 * (x * y + y * z + z * x)))
 
-    def on_cut(self, cosines: np.ndarray) -> np.ndarray:
-        """A line's directions, by their cosine to its axis."""
+    def on_cut(self, cosines: np.ndarray, turns: np.ndarray | float = 0.0) -> np.ndarray:
+        """A line's directions, by their cosine to its axis and the radians by which the cut is turned."""
         assert self.axis is not None
-        return on_circle(self.axis, self.side, np.arccos(np.clip(cosines, -1, 1)))
+        return on_cones(self.axis, self.side, np.arccos(np.clip(cosines, -1, 1)), np.asarray(turns))
 
     def as_seen(self, scan: Scan) -> Scan:
         """The scan as regions should see it: a line's beam is a cone, taken where it crosses the cut."""
@@ -116,8 +140,11 @@ class Space:
         """A grid with ``density`` samples to a lobe."""
         if self.axis is not None:
             cosines = np.linspace(-1, 1, 2 * math.ceil(density / self.lobe) + 1)
-            vectors = self.on_cut(cosines)[:, None]
-            return SampleGrid(Vectors(vectors), vectors, (cosines, np.zeros(1)), self)
+            # Only the elements and the regions vary round a cone, and they do so slowly.
+            half = math.ceil(density) if self.is_whole else 0
+            turns = np.pi / half * np.arange(-half - 1, half + 2) if half else np.zeros(1)
+            vectors = self.on_cut(cosines[:, None], turns[None, :])
+            return SampleGrid(Vectors(vectors), vectors, (cosines, turns), self)
         grid: UV | ThetaPhi
         if self.in_xy:
             u, v = (
@@ -142,8 +169,8 @@ class Space:
     def edges(self, region: Region, scan: Scan, density: float) -> np.ndarray:
         """Directions ``(K, 3)`` in order along a region's visible edge, then its isolated points."""
         pitch = self.lobe / density
-        if self.axis is not None:
-            curves = [self._crossings(region, scan)]
+        if self.is_cut:
+            curves = [self.crossings(region, scan)]
         else:
             turn = np.linspace(0, 2 * np.pi, 4 * math.ceil(np.pi / 2 / pitch) + 1)
             horizons = [on_cones(up, across(up), np.array(np.pi / 2), turn) for up in self.normals]
@@ -151,7 +178,7 @@ class Space:
         vectors = unit(np.concatenate([*curves, region._points(scan)]))
         return vectors[self.visible(vectors) & (region._margin(vectors, scan) >= -EDGE)]
 
-    def _crossings(self, region: Region, scan: Scan) -> np.ndarray:
+    def crossings(self, region: Region, scan: Scan) -> np.ndarray:
         """Where a line's cut enters and leaves a region, and the cut's ends."""
 
         def margin(cosines: np.ndarray) -> np.ndarray:

@@ -9,7 +9,8 @@ from scipy import stats
 from scipy.optimize import brentq, linprog
 from scipy.signal import windows
 
-from jaxarray import Directions, elements, geometry, hardware, optimize, steer
+from jaxarray import elements, geometry, hardware, optimize, steer
+from jaxarray._core.grids import Vectors
 from jaxarray._response import Response
 from jaxarray.errors import InputError
 from tests.reference import directions, plain_sum, random_weights
@@ -75,9 +76,8 @@ def test_the_floor_takes_the_element_from_the_array_and_the_wavelength_from_each
     def highest(theta, wavelength):
         angles = np.r_[np.linspace(-90, theta - 20, 2000), np.linspace(theta + 20, 90, 2000)]
         weights, beam = solution.taper * steer(line, theta, wavelength=wavelength), directions(theta, 0)
-        mean = hardware.expected_power(
-            line, weights, Directions(angles, 0), tolerances, wavelength=wavelength
-        )
+        cones = np.roll(directions(90 - angles[:, None], np.arange(90, 180.1, 0.5)[None]), 1, axis=-1)
+        mean = hardware.expected_power(line, weights, Vectors(cones), tolerances, wavelength=wavelength)
         coherent = np.exp(-(np.radians(3) ** 2) - (2 * np.pi / wavelength * 0.01 * beam[0]) ** 2)
         on_beam = abs(plain_sum(line.positions, weights, beam, wavelength)) ** 2 * line.element.power(beam)
         return 10 * np.log10(mean.max() / (coherent * on_beam))
