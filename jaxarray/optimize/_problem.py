@@ -26,6 +26,7 @@ from jaxarray.optimize._steered import SteeredTaper
 # Samples to a lobe, for the loss and for finding peaks.
 _LINE_DENSITIES, _PLANE_DENSITIES, _SPHERE_DENSITIES = (12, 32), (5, 12), (3, 8)
 _POINTS_PER_LOBE = 3
+_SAME_TOP_LOBES = 0.03
 # The guard lets the field fall to 2/3 of Σ|w|, or a shaped beam's gain to a quarter of the start's.
 _PENCIL_GUARD_DB, _SHAPED_GUARD_DB = amplitude_to_db(1.5), 6.0
 
@@ -196,8 +197,17 @@ class Problem:
 
     def refine(self, measurement: Measurement) -> None:
         """Move samples onto the worst peaks, giving up those that matter least."""
-        pairs = zip(measurement.peaks, measurement.points, strict=True)
-        self.place([np.concatenate([peaks[: self._most_movable // 2], points]) for peaks, points in pairs])
+        from scipy.spatial import KDTree
+
+        rows = []
+        for peaks, points in zip(measurement.peaks, measurement.points, strict=True):
+            peaks = peaks[: self._most_movable // 2]
+            if len(peaks) and len(points):
+                # Old samples of the same tops are given up first. Kept, they crowd out those on ridges.
+                is_repeat = KDTree(peaks).query(points)[0] < _SAME_TOP_LOBES * self.space.lobe
+                points = points[np.argsort(is_repeat, kind="stable")]
+            rows.append(np.concatenate([peaks, points]))
+        self.place(rows)
 
     def loss(self, design: Design) -> float:
         """The smoothed loss on the current samples."""

@@ -168,3 +168,10 @@ def test_another_problems_checkpoint_is_refused_and_kept(tmp_path):
 def test_bad_arguments_are_named(change, message):
     with pytest.raises(InputError, match=message):
         optimize.minimize_sidelobes(**{"array": LINE, "mainlobe_halfwidth": 10} | change)
+
+
+@pytest.mark.parametrize(("side", "halfwidth"), [(10, 18), (14, 14)])
+def test_samples_settle_on_the_ring_shaped_lobes_of_a_square(side, halfwidth):
+    solution = optimize.minimize_sidelobes(jxa.geometry.rectangular((side, side)), halfwidth)
+    assert solution.converged
+    assert solution.peak_sidelobe_db - solution.lower_bound_db < 0.08
