@@ -101,7 +101,7 @@ def _station(label: str, array: jxa.AntennaArray) -> list[Row]:
     for name, vary in variables.items():
         seconds, solution = timed(
             lambda vary=vary: jxa.optimize.minimize_sidelobes(
-                array, _STATION_HALFWIDTH, vary=vary, wavelength=_WAVELENGTH
+                array, _STATION_HALFWIDTH, vary=vary, wavelength=_WAVELENGTH, half_space=True
             )
         )
         moved, weights = solution.array.positions, solution.weights

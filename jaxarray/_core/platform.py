@@ -5,6 +5,7 @@ import contextvars
 import functools
 import math
 import os
+import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeVar
@@ -16,6 +17,8 @@ from jaxarray._core.arrays import complex_dtype, real_dtype
 
 _Job = TypeVar("_Job")
 _Result = TypeVar("_Result")
+
+_blas_lock = threading.Lock()
 
 GPU_BLOCK_BYTES = 1 << 29
 """The largest array that one block of work on a GPU may make. A few such arrays are alive at once."""
@@ -126,6 +129,27 @@ def thread_count() -> int:
 def _pool(process: int) -> ThreadPoolExecutor:
     """One for each process, because threads do not survive a fork."""
     return ThreadPoolExecutor(max(thread_count() - 1, 1), "jaxarray")
+
+
+@functools.cache
+def _blas() -> Any:
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController().select(user_api="blas")
+
+
+@contextlib.contextmanager
+def unthreaded_blas() -> Iterator[None]:
+    """Keep BLAS on the calling thread while ``map_threads`` has the cores; its own threads would compete."""
+    # The setting is the whole process's, so only one caller at a time changes and restores it.
+    if not _blas_lock.acquire(blocking=False):
+        yield
+        return
+    try:
+        with _blas().limit(limits=1):
+            yield
+    finally:
+        _blas_lock.release()
 
 
 def map_threads(function: Callable[[_Job], _Result], jobs: Sequence[_Job]) -> list[_Result]:

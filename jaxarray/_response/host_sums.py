@@ -1,5 +1,6 @@
 """The field of elements that differ, summed by NumPy in blocks of directions that fit the cache."""
 
+import contextlib
 import itertools
 import math
 from collections.abc import Callable
@@ -10,6 +11,7 @@ from jaxarray import _engine
 from jaxarray._core.elementary import quick_phasor
 from jaxarray._core.grids import Grid
 from jaxarray._core.layout import Layout
+from jaxarray._core.platform import unthreaded_blas
 from jaxarray._response.blocks import for_blocks
 from jaxarray._response.groups import Groups
 from jaxarray._response.queries import includes_position
@@ -20,6 +22,7 @@ _PHASOR, _PRODUCT, _ENGINE_VALUE, _ENGINE_CALL = 8.0, 0.3, 60.0, 5e5
 _MOST_ENGINE_VALUES = 2**22
 # Groups up to this size are not worth summing first when there are many sets of weights.
 _LARGEST_SMALL_GROUP = 16
+_FEW_BLOCKS = 16
 
 _Factors = Callable[[slice, np.ndarray], np.ndarray]
 """From a block of directions and its waves r̂/λ ``(3, M)``, each group's array factor ``(B, G, M)``."""
@@ -98,6 +101,12 @@ def _weighted_fields(own: np.ndarray, rotations: np.ndarray | None, factors: np.
     return (turn @ terms.reshape(len(factors), turn.shape[1], -1).view(float)).view(complex)
 
 
+def _on_every_core(add: Callable[[slice], None], directions: int, step: int) -> None:
+    # Finding the BLAS library takes milliseconds, which a few blocks would not repay.
+    with unthreaded_blas() if directions > _FEW_BLOCKS * step else contextlib.nullcontext():
+        for_blocks(add, directions, step)
+
+
 def sum_groups(
     groups: Groups, rows: np.ndarray, grid: Grid, wavelength: float, tol: float | None, method: str
 ) -> np.ndarray:
@@ -117,10 +126,10 @@ def sum_groups(
             drives = factors(block, vectors[block].T / wavelength)
             total[..., block] += _weighted_fields(own, groups.rotations(chosen), drives)
 
-        for_blocks(add, directions, groups.block(width))
+        _on_every_core(add, directions, groups.block(width))
 
     if groups.sizes.max() <= min(sets - 1, _LARGEST_SMALL_GROUP):
-        for_blocks(add_matrix_product, directions, groups.block(groups.array.size))
+        _on_every_core(add_matrix_product, directions, groups.block(groups.array.size))
     elif _prefers_engine(groups, sets, directions, method):
         step = max(_MOST_ENGINE_VALUES // (sets * directions), 1)
         for start in range(0, count, step):
