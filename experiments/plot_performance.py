@@ -1,4 +1,4 @@
-"""Draw the first table of docs/performance.md: ``python -m experiments.plot_performance``."""
+"""Draw the table of repeated calls in docs/performance.md: ``python -m experiments.plot_performance``."""
 
 import re
 from pathlib import Path
@@ -20,8 +20,12 @@ def main() -> None:
         bars = axes.barh(places + shift, np.array(times, float), 0.38, color=colour)
         labels = [f"{time} ms, {name}" for time, name in zip(times, names, strict=True)]
         axes.bar_label(bars, labels, padding=3, fontsize=8)
-    axes.set_yticks(places, works, fontsize=9)
-    axes.set(xscale="log", xlim=(1, 4e5), xlabel="Warm time in ms on two CPU cores; shorter is faster")
+    axes.set_yticks(places, [work.removesuffix(" †") for work in works], fontsize=9)
+    axes.set(
+        xscale="log",
+        xlim=(1, 4e5),
+        xlabel="Time of a repeated call in ms on two CPU cores; shorter is faster",
+    )
     axes.invert_yaxis()
     axes.margins(y=0.02)
     axes.spines[["top", "right"]].set_visible(False)
