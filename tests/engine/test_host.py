@@ -9,6 +9,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 import pytest
+import threadpoolctl
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -16,7 +17,9 @@ import jaxarray as jxa
 from jaxarray import _engine
 from jaxarray._core import platform
 from jaxarray._core.cache import MemoryCache
+from jaxarray._core.platform import unthreaded_blas
 from jaxarray._engine import mirrored, planner
+from jaxarray._engine.blocks import product_in_tiles
 from tests.compilations import compilations
 from tests.engine.cases import ARRAYS, GRIDS, PATHS, running, vectors_of
 from tests.reference import plain_sum, random_weights
@@ -132,3 +135,23 @@ assert abs(_engine.host_sum(array._layout, np.ones(30), grid, 1.0, method="nufft
 def test_without_finufft_the_compiled_path_serves():
     done = subprocess.run([sys.executable, "-c", WITHOUT_FINUFFT], capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
+
+
+@pytest.mark.parametrize("rows", [1, 39, 40, 2560, 5003])
+def test_a_product_in_tiles_is_the_whole_product(rows):
+    rng = np.random.default_rng(rows)
+    matrix, values = rng.normal(size=(121, 108)), rng.normal(size=(rows, 108))
+    np.testing.assert_allclose(product_in_tiles(matrix, values), matrix @ values.T, atol=1e-12)
+
+
+def test_blas_gets_its_threads_back_after_nested_use_and_an_error():
+    def threads():
+        return {pool["num_threads"] for pool in threadpoolctl.threadpool_info() if pool["user_api"] == "blas"}
+
+    with threadpoolctl.threadpool_limits(2, "blas"):
+        with pytest.raises(ZeroDivisionError), unthreaded_blas():
+            with unthreaded_blas():
+                pass
+            assert 1 in threads()
+            raise ZeroDivisionError
+        assert threads() == {2}

@@ -27,6 +27,7 @@ def beyond(axis, beam, halfwidth):
     return directions(angles[:, None], np.arange(0, 360, 2.0)[None]) @ [side, np.cross(axis, side), axis]
 
 
+@pytest.mark.slow
 def test_a_nearly_straight_line_is_as_good_as_a_straight_one():
     axis = np.array([np.cos(0.5), np.sin(0.5), 0])
     line = geometry.from_positions(np.outer(np.arange(12) / 2, axis).round(3))
@@ -56,6 +57,7 @@ def test_sidelobes_count_where_the_element_is_strongest():
     ],
     ids=["across the cut", "off the cut"],
 )
+@pytest.mark.slow
 def test_a_notch_of_a_line_holds_throughout(region, vectors):
     line = geometry.linear(12)
     found = optimize.solve(line, optimize.notch(region, 60))
@@ -63,6 +65,7 @@ def test_a_notch_of_a_line_holds_throughout(region, vectors):
     assert level_db(line, found.weights, vectors, (0, 0)).max() == approx(-60, abs=0.1)
 
 
+@pytest.mark.slow
 def test_a_plane_steered_behind_itself_reports_the_lobes_in_front():
     plane = geometry.rectangular((6, 6), element=elements.three_gpp())
     found = optimize.minimize_sidelobes(plane, 30, theta=160)
@@ -72,6 +75,7 @@ def test_a_plane_steered_behind_itself_reports_the_lobes_in_front():
     assert true < found.peak_sidelobe_db + 0.01 < true + 0.15
 
 
+@pytest.mark.slow
 def test_a_notch_behind_a_plane_is_not_left_out():
     plane = geometry.rectangular((4, 4))
     found = optimize.solve(plane, optimize.notch(optimize.sector((85, 125), (-5, 5)), 40))
@@ -79,6 +83,7 @@ def test_a_notch_behind_a_plane_is_not_left_out():
     assert level_db(plane, found.weights, vectors, (0, 0)).max() == approx(-40, abs=0.05)
 
 
+@pytest.mark.slow
 def test_position_errors_across_a_line_raise_the_floor():
     line, errors = geometry.linear(16), hardware.Tolerances(position_rms=(0, 0.01, 0))
     found = optimize.solve(line, optimize.expected_sidelobes(15, errors))
@@ -89,6 +94,7 @@ def test_position_errors_across_a_line_raise_the_floor():
     assert found.peak_sidelobe_db == approx(10 * np.log10(mean.max()), abs=0.02)
 
 
+@pytest.mark.slow
 def test_a_floor_off_the_cut_holds_where_it_is_stated():
     line = geometry.linear(8, element=elements.cosine())
     found = optimize.solve(line, optimize.lower_mask(optimize.cone(60, 50, 3), -12), starts=1)
@@ -114,6 +120,7 @@ def test_one_image_stands_for_the_others_where_it_is_the_worst(array, goal):
     assert not Problem(array, list(goal.parts), optimize.complex_weights(), scans, **options).space.is_whole
 
 
+@pytest.mark.slow
 def test_a_first_format_checkpoint_of_the_cut_alone_goes_on_over_the_sphere(tmp_path, monkeypatch):
     line, path = geometry.linear(12).with_element(elements.short_dipole("z")), tmp_path / "run.npz"
     with monkeypatch.context() as patch:

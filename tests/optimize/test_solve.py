@@ -170,7 +170,7 @@ def test_bad_arguments_are_named(change, message):
         optimize.minimize_sidelobes(**{"array": LINE, "mainlobe_halfwidth": 10} | change)
 
 
-@pytest.mark.parametrize(("side", "halfwidth"), [(10, 18), (14, 14)])
+@pytest.mark.parametrize(("side", "halfwidth"), [(10, 18), pytest.param(14, 14, marks=pytest.mark.slow)])
 def test_samples_settle_on_the_ring_shaped_lobes_of_a_square(side, halfwidth):
     solution = optimize.minimize_sidelobes(jxa.geometry.rectangular((side, side)), halfwidth)
     assert solution.converged
