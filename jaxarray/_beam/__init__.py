@@ -11,7 +11,7 @@ from jaxarray._beam.pattern import PowerPattern, check_near
 from jaxarray._beam.peaks import Peak, highest_peak, peak_near
 from jaxarray._beam.results import Cut, Difference, Lobe, Metrics, beam_rows
 from jaxarray._beam.shaped import Shaped
-from jaxarray._beam.symmetry import Symmetry, find_symmetry, is_flat, line_axis
+from jaxarray._beam.symmetry import Symmetry, find_symmetry, is_flat, is_line, line_axis
 
 __all__ = [
     "ArrayPattern",
@@ -31,6 +31,7 @@ __all__ = [
     "find_symmetry",
     "highest_peak",
     "is_flat",
+    "is_line",
     "line_axis",
     "peak_near",
 ]

@@ -58,10 +58,15 @@ def is_flat(thickness: float, width: float) -> bool:
     return thickness <= min(_FLAT_WAVELENGTHS, _FLAT_SHARE_OF_WIDTH * width)
 
 
+def is_line(extents: np.ndarray) -> bool:
+    """Whether a layout is straight or nearly so, from its rms ``extents`` in wavelengths, largest first."""
+    return extents[0] >= 1e-12 and is_flat(math.hypot(*extents[1:]), extents[0])
+
+
 def line_axis(positions: np.ndarray) -> np.ndarray | None:
     """The direction of a line, straight or nearly so, from ``positions`` in wavelengths."""
     extents, axes = principal_axes(positions)
-    return axes[0] if extents[0] >= 1e-12 and is_flat(math.hypot(*extents[1:]), extents[0]) else None
+    return axes[0] if is_line(extents) else None
 
 
 def find_symmetry(pattern: "PowerPattern", positions: np.ndarray) -> Symmetry:
@@ -72,7 +77,7 @@ def find_symmetry(pattern: "PowerPattern", positions: np.ndarray) -> Symmetry:
     extents, axes = principal_axes(positions)
     if extents[0] < 1e-12:
         return _symmetry_of_a_point(pattern)
-    if line_axis(positions) is not None:
+    if is_line(extents):
         is_exact = extents[1] < 1e-7 and pattern.shares_element
         return Symmetry(axis=axes[0], side=_best_side(pattern, axes[0]) if is_exact else None)
     if not is_flat(extents[2], extents[1]):

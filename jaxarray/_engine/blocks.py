@@ -62,10 +62,8 @@ def product_in_tiles(matrix: np.ndarray, rows: np.ndarray) -> np.ndarray:
 
     Those spin for many milliseconds after a product, and halve the speed of whatever threads come next.
     """
-    result, size = (
-        np.empty((len(matrix), len(rows)), rows.dtype),
-        8 * max(_MOST_UNTHREADED // matrix.size // 8, 1),
-    )
+    result = np.empty((len(matrix), len(rows)), rows.dtype)
+    size = 8 * max(_MOST_UNTHREADED // matrix.size // 8, 1)
 
     def fill(part: slice) -> None:
         some, out = rows[part], result[:, part]

@@ -101,13 +101,9 @@ class SampledLimit:
         return ceiling(self.limit, self.scan, self.grid.space, vectors)
 
     @functools.cached_property
-    def nodes(self) -> np.ndarray:
-        """The directions of the grid that the limit covers."""
-        return self.grid.vectors[self.on_grid < NO_LIMIT]
-
-    @property
     def is_small(self) -> bool:
-        return 0 < len(self.nodes) <= min(_MOST_SMALL_NODES, self.on_grid.size / 4)
+        nodes = np.count_nonzero(self.on_grid < NO_LIMIT)
+        return bool(0 < nodes <= min(_MOST_SMALL_NODES, self.on_grid.size / 4))
 
     def inner_peaks(self, level: np.ndarray, most: int) -> np.ndarray:
         """The directions of the ``most`` highest peaks of excess, from the signed ``level`` on the grid.
@@ -154,9 +150,9 @@ class SampledLimit:
 
         Nulls that crowd into a small region leave lobes between them that are too narrow to interpolate.
         """
-        tops = self.climbed(
-            np.vstack([self.nodes, self.edge[:: 1 if self.grid.space.is_cut else 4]]), level_at
-        )
+        nodes = self.grid.vectors[self.on_grid < NO_LIMIT]
+        edge = self.edge if self.grid.space.is_cut else self.edge[::4]
+        tops = self.climbed(np.vstack([nodes, edge]), level_at)
         excess = level_at(tops) - self.ceiling(tops)
         tops = tops[np.argsort(-excess)[: (excess > excess.max() - _CLIMB_WITHIN_DB / 4).sum()]]
         cells = np.round(tops * 32 / self.grid.space.lobe)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from jaxarray._beam import Symmetry, is_flat, line_axis
+from jaxarray._beam import Symmetry, is_flat, is_line
 from jaxarray._core import search
 from jaxarray._core.elementary import safe_sqrt
 from jaxarray._core.grids import UV, Grid, ThetaPhi, Vectors, angles_of, unit_vectors
@@ -77,7 +77,7 @@ class Space:
         extents, axes = principal_axes(positions / shortest)
         normals = [ZENITH] if half_space or array.element.half_space else []
         is_exact = bool(extents[1] <= 1e-6 * extents[0])
-        if is_exact or (bounds is None and line_axis(positions / shortest) is not None):
+        if is_exact or (bounds is None and is_line(extents)):
             axis = axes[0] if extents[0] else np.array([1.0, 0, 0])
             return Space(sides, diameter, tuple(normals), axis, across(axis, beam), False, is_exact=is_exact)
         # The mean plane of a rough but level layout is taken as the horizon.

@@ -10,7 +10,7 @@ import jax.numpy as jnp
 import numpy as np
 
 from jaxarray._core.arrays import Array, is_traced, real_dtype
-from jaxarray._core.elementary import added
+from jaxarray._core.elementary import added, product
 from jaxarray._core.platform import default_platform, map_threads
 from jaxarray._response.power import tables
 from jaxarray._response.power.mutual import Kernel
@@ -99,9 +99,9 @@ def _pair_sum(
                 for first, second in zip(places[row], places[column], strict=True)
             )
             mutual = kernel(element, wavelength, *steps)
-            coupled = jnp.matmul(drives[row], mutual.real, precision="highest")
+            coupled = product(drives[row], mutual.real)
             if jnp.iscomplexobj(mutual):
-                turned = jnp.matmul(drives[row], mutual.imag, precision="highest")
+                turned = product(drives[row], mutual.imag)
                 coupled += jnp.stack([-turned[1], turned[0]])
             # K is Hermitian, so a tile above the diagonal stands for its mirror image too.
             return jnp.where(row == column, 1, 2) * (coupled * drives[column]).sum(axis=(0, 2)), mutual[

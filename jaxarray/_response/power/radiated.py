@@ -16,7 +16,7 @@ from jaxarray._core.arrays import (
     namespace,
     real_dtype,
 )
-from jaxarray._core.elementary import power
+from jaxarray._core.elementary import power, product
 from jaxarray._core.platform import runs_uncompiled, to_device
 from jaxarray._response.power import tables
 from jaxarray._response.power.integral import Integral
@@ -176,7 +176,7 @@ def _modes(array: AntennaArray, wavelength: float, half_space: bool) -> np.ndarr
 
 @jax.jit
 def _sum_modes(modes: Array, weights: Array, least: float) -> Array:
-    powers = power(jnp.matmul(weights, modes, precision="highest")).sum(axis=-1)
+    powers = power(product(weights, modes)).sum(axis=-1)
     return _resolved(powers, power(modes[:1]).sum(axis=-1), weights, least)
 
 

@@ -74,7 +74,8 @@ def _weight_sets(
 ) -> dict[str, np.ndarray]:
     """The reported weights first, and the ideal ones last."""
     parts, scale, levelled = config.hardware, config.scale, ideal
-    if parts.attenuator_bits is not None and parts.attenuator_range_db is not None:
+    if parts.attenuator_bits is not None:
+        assert parts.attenuator_range_db is not None
         levelled = np.asarray(
             hardware.quantize_amplitude(ideal, parts.attenuator_bits, parts.attenuator_range_db)
         )

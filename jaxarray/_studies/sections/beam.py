@@ -56,8 +56,9 @@ class Beam(Section):
 
     def active(self, array: AntennaArray) -> AntennaArray:
         """The elements of the active sector."""
-        if self.active_sector is None or self.theta is None:
+        if self.active_sector is None:
             return array
+        assert self.theta is not None
         facing = active_sector(array, self.theta, self.phi, self.active_sector)
         if not facing.any():
             raise InputError(

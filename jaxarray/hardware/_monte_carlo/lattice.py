@@ -8,7 +8,7 @@ import jax.numpy as jnp
 import numpy as np
 
 from jaxarray._core.arrays import Array
-from jaxarray._core.elementary import cos_sin_turns
+from jaxarray._core.elementary import cos_sin_turns, product
 from jaxarray._core.grids import UV
 from jaxarray._response import Response, lattice_spectrum, shares_pattern
 from jaxarray.geometry import AntennaArray
@@ -33,15 +33,11 @@ def _basis(sites: int, turns_per_site: np.ndarray) -> np.ndarray:
     return np.hstack([np.where(places == 0, cos / 2, cos), sin[:, : sites // 2]])
 
 
-def _product(left: Array, right: Array) -> jax.Array:
-    return jnp.matmul(left, right, precision="highest")
-
-
-def _lattice_power(planes: jax.Array, bases: tuple[Array, Array]) -> jax.Array:
+def _lattice_power(planes: jax.Array, bases: tuple[Array, Array]) -> Array:
     """From folded weights ``(nx, 2, T, ny)`` to the power ``(T, U, V)``."""
     along_x, along_y = bases
-    half = _product(planes.reshape(-1, planes.shape[-1]), along_y)
-    field = _product(along_x, half.reshape(len(planes), -1)).reshape(len(along_x), 2, planes.shape[2], -1)
+    half = product(planes.reshape(-1, planes.shape[-1]), along_y)
+    field = product(along_x, half.reshape(len(planes), -1)).reshape(len(along_x), 2, planes.shape[2], -1)
     return (field[:, 0] ** 2 + field[:, 1] ** 2).swapaxes(0, 1)
 
 
@@ -58,7 +54,7 @@ class LatticeTables(NamedTuple):
 
     def powers(self, weights: Array) -> Powers:
         trials = len(weights)
-        probed = _product(jnp.concatenate([weights.real, weights.imag], axis=1), self.to_probes)
+        probed = product(jnp.concatenate([weights.real, weights.imag], axis=1), self.to_probes)
         if self.elements is not None:
             weights = jnp.pad(weights, ((0, 0), (0, 1)))[:, self.elements]
         folded = _fold(_fold(weights.reshape(trials, self.to_grid[0].shape[1], -1), 1), 2)
@@ -67,7 +63,7 @@ class LatticeTables(NamedTuple):
         return Powers(
             _lattice_power(planes, self.to_grid) * self.gains[None],
             (probed.reshape(trials, 2, -1) ** 2).sum(axis=1),
-            _product(spread, self.spectrum),
+            product(spread, self.spectrum),
         )
 
 

@@ -3,14 +3,13 @@
 import math
 import warnings
 
-import jax.numpy as jnp
 import numpy as np
 
 from jaxarray import _response
 from jaxarray._core import checks
 from jaxarray._core.arrays import Array, ArrayLike, is_traced
 from jaxarray._core.decibels import db_to_amplitude
-from jaxarray._core.elementary import power
+from jaxarray._core.elementary import power, product
 from jaxarray._core.grids import unit_vectors
 from jaxarray._response import Response
 from jaxarray.errors import InputError, JaxarrayWarning
@@ -132,8 +131,8 @@ def steer_nulls(
     responses = [conditions.constrained_response(array, each, centred=True) for each in wavelengths]
     basis = _null_basis(responses, unit_vectors(*angles.T), orders, widths, depth)
     if is_traced(weights):
-        parts = jnp.matmul(weights, basis.T, precision="highest")
-        return weights - jnp.matmul(parts, basis.conj(), precision="highest")
+        parts = product(weights, basis.T)
+        return weights - product(parts, basis.conj())
     weights = np.asarray(weights, complex)
     nulled = weights - weights @ basis.T @ basis.conj()
     _check_remainder(weights, nulled, len(basis))
