@@ -1,14 +1,14 @@
 """The lowest sidelobes of complex weights, against CVXPY on the samples that our solver ends with."""
 
 import warnings
-from unittest import mock
 
 import numpy as np
 
 import jaxarray as jxa
 from experiments.benchmarks.harness import Row, alternate, benchmark, duration, timed
-from jaxarray.optimize import _solve
-from jaxarray.optimize._parts import Design
+from jaxarray.optimize._measure import measure
+from jaxarray.optimize._solve import solved
+from jaxarray.optimize._variable import Design
 
 _SECONDS_ALLOWED = 120
 _TIME_LIMITS = {"SCS": "time_limit_secs", "CLARABEL": "time_limit"}
@@ -42,12 +42,13 @@ def compare(side: int, halfwidth: float) -> list[Row]:
         return jxa.optimize.minimize_sidelobes(array, halfwidth)
 
     # The problem holds the final samples, and measures either side's weights at their true peaks.
-    with mock.patch.object(_solve, "_solution", wraps=_solve._solution) as finish:
-        cold, solution = timed(ours)
-    problem = finish.call_args.args[0].problem
+    cold, solution = timed(ours)
+    problem = solved(array, jxa.optimize.lowest_sidelobes(halfwidth)).problem
     (warm,) = alternate(ours, seconds=2)
 
-    matrix = np.exp(2j * np.pi * (problem.directions() - problem.beams) @ array.positions.T)
+    matrix = np.exp(
+        2j * np.pi * (problem.by_case[0].covered()[0] - problem.by_case[0].beam) @ array.positions.T
+    )
     label = f"Lowest sidelobes, {side}×{side} complex weights outside {halfwidth:g}°"
     notes = [f"{len(matrix)} samples", f"ours reaches {solution.peak_sidelobe_db:.2f} dB"]
     times = {}
@@ -55,7 +56,7 @@ def compare(side: int, halfwidth: float) -> list[Row]:
         # A solver that needs longer than an earlier one cannot be the best.
         seconds, weights, status = _with_cvxpy(matrix, solver, min(times.values(), default=_SECONDS_ALLOWED))
         if weights is not None:
-            peak = problem.measurement(Design(weights)).checks[0].value_db
+            peak = measure(problem, Design(weights), np.zeros(0)).checks[0].value_db
             status += f", {peak:.2f} dB"
             if peak < solution.peak_sidelobe_db + _WORTH_COMPARING_DB:
                 times[solver] = seconds

@@ -6,7 +6,7 @@ beam. The ``Beam`` that it returns answers the rest, on the host and in float64.
 
 from jaxarray._beam.array_pattern import ArrayPattern
 from jaxarray._beam.beam import Beam, find_beam
-from jaxarray._beam.edges import Edge
+from jaxarray._beam.edges import Edge, first_minima
 from jaxarray._beam.pattern import PowerPattern, check_near
 from jaxarray._beam.peaks import Peak, highest_peak, peak_near
 from jaxarray._beam.results import Cut, Difference, Lobe, Metrics, beam_rows
@@ -29,6 +29,7 @@ __all__ = [
     "check_near",
     "find_beam",
     "find_symmetry",
+    "first_minima",
     "highest_peak",
     "is_flat",
     "is_line",

@@ -10,6 +10,7 @@ from jaxarray._beam.pattern import PowerPattern
 from jaxarray._beam.peaks import Peak
 from jaxarray._core import search
 from jaxarray._core.arrays import ArrayLike
+from jaxarray._core.grids import angles_of
 from jaxarray._core.sphere import on_circle
 from jaxarray.errors import JaxarrayWarning
 
@@ -53,6 +54,14 @@ def walk(main: MainLobe, peak: Peak, rays: np.ndarray, limits: np.ndarray, per_c
         last = np.where(ends.any(axis=1), ends.argmax(axis=1), -1)
         active = (last < 0) & (angles[:, -1] < limits)
     return Walk(angles, power, last)
+
+
+def first_minima(pattern: PowerPattern, start: np.ndarray, rays: np.ndarray) -> np.ndarray:
+    """Roughly the angle on each ray from ``start``, which is in the main lobe, at which that lobe ends."""
+    theta, phi = angles_of(start)
+    peak, reach = Peak(float(theta), float(phi), float(pattern.power(start))), pattern.reach(start, rays)
+    path = walk(MainLobe(pattern, (peak,)), peak, rays, reach, 2 * _STEPS_PER_CELL)
+    return np.where(path.last < 0, reach, path.angles[np.arange(len(rays)), path.last])
 
 
 def _crossings(

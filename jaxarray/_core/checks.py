@@ -142,6 +142,28 @@ def count(name: str, value: object, minimum: int = 1) -> int:
     return int(value)
 
 
+def flag(name: str, value: object) -> bool:
+    """True or False, and nothing that only looks like one."""
+    if not isinstance(value, bool | np.bool_):
+        raise InputError(f"{name} must be True or False, not {reprlib.repr(value)}")
+    return bool(value)
+
+
+def chosen_elements(name: str, value: ArrayLike, size: int) -> np.ndarray:
+    """A mask ``(size,)`` from element numbers, which count from 0, or from such a mask."""
+    given = np.ravel(_numbers(name, untraced(name, sorted(value) if isinstance(value, set) else value)))
+    if given.dtype.kind == "b":
+        if len(given) != size:
+            raise InputError(
+                f"{name} as a mask must have one entry for each of {size} elements, not {len(given)}"
+            )
+        return given.copy()
+    wrong = given[~np.isin(given, np.arange(size))]
+    if len(wrong):
+        raise InputError(f"{name} must hold element numbers from 0 to {size - 1}, not {wrong[0]:g}")
+    return np.isin(np.arange(size), given)
+
+
 def choice(name: str, value: object, options: Collection[str]) -> str:
     """One of ``options``, with a suggestion for a near miss."""
     if isinstance(value, str) and value in options:

@@ -1,4 +1,4 @@
-"""Points in a plane that keep their distance from each other."""
+"""The distances between points, and points in a plane that keep theirs."""
 
 import math
 from collections.abc import Callable
@@ -13,6 +13,27 @@ ROUNDING = 1e-12
 # Aiming a little wide lets the true spacing be reached in finitely many steps.
 _MARGIN = 1e-4
 _MOST_STEPS = 2000
+# Trying so many pairs takes less time than importing a tree.
+_MOST_PAIRS = 1 << 22
+
+
+def nearest(points: np.ndarray, others: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The distance from each of ``points`` to the nearest of ``others`` ``(K, D)``, and its index."""
+    if points[..., 0].size * len(others) > _MOST_PAIRS:
+        from scipy.spatial import KDTree
+
+        return KDTree(others).query(points)
+    indices = (points @ others.T - (others**2).sum(axis=1) / 2).argmax(axis=-1)
+    return np.linalg.norm(points - others[indices], axis=-1), indices
+
+
+def spread_first(positions: np.ndarray) -> np.ndarray:
+    """For each point, its distance from those before it when the farthest is always taken next."""
+    gaps, worth = np.linalg.norm(positions - positions.mean(axis=0), axis=1) * 1e3, np.zeros(len(positions))
+    for _ in positions:
+        worth[gaps.argmax()] = gaps.max()
+        gaps = np.minimum(gaps, np.linalg.norm(positions - positions[gaps.argmax()], axis=1))
+    return worth
 
 
 def into_circle(points: Array, radius: Real) -> HostOrTraced:

@@ -38,6 +38,13 @@ def format_direction(theta: float, phi: float) -> str:
     return f"θ = {theta:z.3f}°, φ = {round(phi, 3) % 360:z.3f}°"
 
 
+def format_elements(numbers: Any, most: int = 8) -> str:
+    """Element numbers in words, such as "elements 3 and 9"."""
+    words = [str(number) for number in numbers[:most]]
+    words += [f"{len(numbers) - most} more"] if len(numbers) > most else []
+    return f"elements {', '.join(words[:-1])} and {words[-1]}" if len(words) > 1 else f"element {words[0]}"
+
+
 class Row(tuple[str, str]):
     """A line of a report. It is the pair of its label and its text, and it keeps the value and the unit.
 

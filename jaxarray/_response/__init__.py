@@ -26,12 +26,15 @@ from jaxarray._response.queries import (
     unturned_elements,
 )
 from jaxarray._response.response import Response
+from jaxarray._response.sampled import Addends, SampledResponse, sampled_work
 from jaxarray.geometry._shared import check_array
 
 __all__ = [
+    "Addends",
     "Field",
     "PowerMatrix",
     "Response",
+    "SampledResponse",
     "adds_as_scalar",
     "array_factor",
     "check_arguments",
@@ -55,6 +58,7 @@ __all__ = [
     "radiated_power",
     "refusal",
     "rule_degree",
+    "sampled_work",
     "shares_pattern",
     "sphere_rule",
     "strongest_beam",

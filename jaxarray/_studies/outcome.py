@@ -81,6 +81,7 @@ class Outcome:
         tables: printed after the summary, and stored by name under ``"tables"``.
         details: further entries of results.json.
         array, weights: written to weights.csv.
+        further_weights: those of other beams, each written to weights_NAME.csv.
         pattern: plans the contents of pattern.nc, which are computed when they are first used.
         figures: each draws the plot that is stored under its name.
     """
@@ -91,5 +92,6 @@ class Outcome:
     details: Mapping[str, Any] = field(default_factory=dict)
     array: AntennaArray | None = None
     weights: np.ndarray | None = None
+    further_weights: Mapping[str, np.ndarray] = field(default_factory=dict)
     pattern: Callable[[], Pattern] | None = None
     figures: Mapping[str, Callable[[], "Figure"]] = field(default_factory=dict)

@@ -5,6 +5,7 @@ import contextvars
 import glob
 import hashlib
 import os
+import shutil
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import TypeVar
@@ -27,6 +28,18 @@ def _place(directory: Path) -> Path:
     return directory
 
 
+def _checkpoints(stem: Path) -> list[Path]:
+    """Those of any config for these results, newest first."""
+    paths = map(Path, glob.glob(f"{glob.escape(str(stem))}.{'[0-9a-f]' * _DIGITS}{_ENDING}"))
+    return sorted(paths, key=lambda path: -path.stat().st_mtime)
+
+
+def _is_of_earlier_release(path: Path) -> bool:
+    from jaxarray.optimize._shared import is_earlier_checkpoint
+
+    return is_earlier_checkpoint(path)
+
+
 @contextlib.contextmanager
 def beside(directory: Path | None) -> Iterator[None]:
     """Let ``resumed`` keep checkpoints for these results; all are removed if the block succeeds."""
@@ -37,8 +50,8 @@ def beside(directory: Path | None) -> Iterator[None]:
     finally:
         _stem.reset(token)
     if stem is not None:
-        for name in glob.glob(f"{glob.escape(str(stem))}.{'[0-9a-f]' * _DIGITS}{_ENDING}"):
-            Path(name).unlink(missing_ok=True)
+        for path in _checkpoints(stem):
+            path.unlink(missing_ok=True)
 
 
 def resumed(config: StudyConfig, work: Callable[[Path | None], _Result]) -> _Result:
@@ -49,6 +62,9 @@ def resumed(config: StudyConfig, work: Callable[[Path | None], _Result]) -> _Res
     problem = config.model_dump_json(exclude={"title", "output", "grid", "engine"})
     path = stem.with_name(f"{stem.name}.{hashlib.sha256(problem.encode()).hexdigest()[:_DIGITS]}{_ENDING}")
     path.parent.mkdir(parents=True, exist_ok=True)
+    if not path.exists() and (earlier := next(filter(_is_of_earlier_release, _checkpoints(stem)), None)):
+        # A config had fewer keys then, and so its checkpoint had another name.
+        shutil.copyfile(earlier, path)
     is_left = path.is_file()
     try:
         return work(path)

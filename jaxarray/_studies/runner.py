@@ -65,6 +65,10 @@ def _writers(
         writers["sweep.csv"] = lambda path: sweep.write_csv(path, outcome.tables["sweep"])
     if (weights := outcome.weights) is not None:
         writers["weights.csv"] = lambda path: io.write_weights(path, weights, outcome.array)
+    for name, further in outcome.further_weights.items():
+        writers[f"weights_{name}.csv"] = functools.partial(
+            io.write_weights, weights=further, array=outcome.array
+        )
     if pattern is not None and output.pattern:
         writers["pattern.nc"] = lambda path: pattern.write(path, staging.partial_pattern(directory))
     writers |= exports.writers(output.exports, outcome, pattern)

@@ -4,6 +4,7 @@ from jaxarray._beam import Cut, Difference, Lobe, Metrics
 from jaxarray._response import radiated_power
 from jaxarray.analysis._analyze import analyze, beam_cuts
 from jaxarray.analysis._directivity import beam_solid_angle, directivity
+from jaxarray.analysis._envelope import Envelope
 from jaxarray.analysis._gain import gain, realized_gain
 from jaxarray.analysis._polarization.components import axial_ratio_db, circular, ludwig3
 from jaxarray.analysis._polarization.cross_polar import CrossPolar, cross_polar
@@ -13,6 +14,7 @@ __all__ = [
     "CrossPolar",
     "Cut",
     "Difference",
+    "Envelope",
     "Lobe",
     "Metrics",
     "Polarization",

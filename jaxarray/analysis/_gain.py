@@ -6,9 +6,9 @@ import jax
 import numpy as np
 
 from jaxarray import _response
-from jaxarray._core.arrays import Array, ArrayLike, Real, namespace
+from jaxarray._core.arrays import Array, ArrayLike, HostOrTraced, Real, namespace
 from jaxarray._core.constants import ISOTROPIC_VOLTS_SQUARED
-from jaxarray._core.elementary import power
+from jaxarray._core.elementary import power, product
 from jaxarray._core.platform import to_device
 from jaxarray.analysis._directivity import check_arguments
 from jaxarray.elements import Element, Tabulated
@@ -46,6 +46,15 @@ def isotropic_levels(array: AntennaArray, realized: bool) -> Array:
     """``_isotropic_level`` of each element ``(N,)``; it raises the reason if there is none."""
     levels = [_isotropic_level(element, realized) for element in _response.unturned_elements(array)]
     return namespace(levels).asarray(levels) * np.ones(array.size)
+
+
+def isotropic_power(array: AntennaArray, weights: Array, wavelength: Array, half_space: bool) -> HostOrTraced:
+    """The pattern's power that is 0 dBi: of gain if the elements state theirs, and else of directivity."""
+    try:
+        levels = isotropic_levels(array, realized=False)
+    except InputError:
+        return _response.checked_power(array, weights, wavelength, half_space) / (4 * math.pi)
+    return product(power(weights), levels)
 
 
 def _gain(

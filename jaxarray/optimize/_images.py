@@ -18,7 +18,7 @@ from jaxarray._core.sphere import angle_between, on_circle, on_cones
 from jaxarray._response import Response, shares_pattern
 from jaxarray.geometry import AntennaArray
 from jaxarray.optimize._goals.hardware import OtherPattern
-from jaxarray.optimize._loss import NO_LIMIT
+from jaxarray.optimize._loss.model import NO_LIMIT
 from jaxarray.optimize._parts import Figure, Limit, Region, Scan
 from jaxarray.optimize._peaks import ceiling
 from jaxarray.optimize._regions.shapes import circle, spaced
@@ -59,6 +59,16 @@ class _Folded(Region):
     def _points(self, scan: Scan) -> np.ndarray:
         return self.core._points(scan)
 
+    def _creases(self) -> list[Region]:
+        return self.core._creases()
+
+    @property
+    def _is_distance(self) -> bool:
+        return self.has_images and self.core._is_distance
+
+    def _halfwidth(self) -> float:
+        return self.core._halfwidth()
+
 
 @dataclass(frozen=True, eq=False)
 class _FoldedLevel:
@@ -69,25 +79,27 @@ class _FoldedLevel:
         return self.level_db(self.narrow.fold(vectors), scan)
 
 
+def _images_of(scan: Scan, narrow: Space) -> np.ndarray:
+    if narrow.axis is None:
+        return narrow.symmetry.reflect(scan.vector)[None]
+    polar = angle_between(scan.vector, narrow.axis)
+    return on_cones(narrow.axis, narrow.side, polar, np.radians(np.arange(1.0, 360)))
+
+
 def _is_read_folded(region: Region, scan: Scan, narrow: Space, probes: np.ndarray) -> bool:
     """Whether the region holds an image or the opposite of the beam, or is all whole sets of images."""
-    if narrow.axis is None:
-        images = narrow.symmetry.reflect(scan.vector)[None]
-    else:
-        polar = angle_between(scan.vector, narrow.axis)
-        images = on_cones(narrow.axis, narrow.side, polar, np.radians(np.arange(1.0, 360)))
-    if (region._margin(np.vstack([images, -scan.vector]), scan) > 0).any():
+    if (region._margin(np.vstack([_images_of(scan, narrow), -scan.vector]), scan) > 0).any():
         return True
     given, folded = (region._margin(vectors, scan) > 0 for vectors in (probes, narrow.fold(probes)))
     return bool(given.any() and (given == folded).all())
 
 
-def _as_read(limit: Limit, narrow: Space, is_shaped: bool) -> Limit:
-    """A floor, or a shaped beam, is not asked of the images: an element may be weaker or stronger there."""
+def _as_read(limit: Limit, narrow: Space, is_earlier: bool) -> Limit:
+    """A floor, or a beam's shape, is not asked of the images: an element may be weaker or stronger there."""
     level = limit.level_db
     if callable(level) and not isinstance(level, OtherPattern):
         level = _FoldedLevel(level, narrow)
-    region = _Folded(limit.region, narrow, has_images=limit.upper and not is_shaped)
+    region = _Folded(limit.region, narrow, has_images=limit.upper and not (limit.floating or is_earlier))
     return dataclasses.replace(limit, region=region, level_db=level)
 
 
@@ -118,16 +130,24 @@ def _is_worst_when_folded(
 
 
 def with_images(
-    parts: list[Limit | Figure], array: AntennaArray, narrow: Space, scans: Sequence[Scan]
+    parts: list[Limit | Figure],
+    array: AntennaArray,
+    narrow: Space,
+    scans: Sequence[Scan],
+    *,
+    is_earlier: bool = False,
 ) -> tuple[list[Limit | Figure], Space]:
-    """The parts and the space to sample. The ``narrow`` one serves only where the rest can be no worse."""
+    """The parts and the space to sample. The ``narrow`` one serves only where the rest can be no worse.
+
+    ``is_earlier`` gives a shaped beam's sidelobes no images, as a checkpoint of version 2 did.
+    """
     if narrow.axis is None and narrow.front is None:
         return parts, narrow
     probes = product_rule(_PROBE_DEGREE, False, 0.0).grid.unit_vectors().reshape(-1, 3)
     seen = [narrow.as_seen(scan) for scan in scans]
-    is_shaped = any(isinstance(part, Limit) and part.floating for part in parts)
+    is_earlier &= any(isinstance(part, Limit) and part.floating for part in parts)
     read = [
-        _as_read(part, narrow, is_shaped)
+        _as_read(part, narrow, is_earlier)
         if isinstance(part, Limit)
         and any(_is_read_folded(part.region, scan, narrow, probes) for scan in seen)
         else part
@@ -137,3 +157,19 @@ def with_images(
     if all(_is_worst_when_folded(limit, scan, array, narrow, probes) for limit in limits for scan in seen):
         return parts, narrow
     return read, narrow.whole()
+
+
+def strongest_image_db(limit: Limit, array: AntennaArray, scan: Scan) -> float:
+    """How far the strongest image of the beam lies above it, if ``limit`` asks for the sidelobes of them all.
+
+    ``analyze`` takes that image as the peak, and so the lowest sidelobe is given relative to it.
+    """
+    region = limit.region
+    if not (limit.is_sidelobe_objective and isinstance(region, _Folded) and shares_pattern(array)):
+        return 0.0
+    if limit.difference or limit.errors or callable(limit.level_db):
+        return 0.0
+    images = _images_of(scan, region.narrow)
+    images = np.vstack([scan.vector, images[region.narrow.whole().visible(images)]])
+    powers = Response(array, scan.wavelength).element_powers(images)[:, 0]
+    return power_to_db(float(powers.max() / powers[0]))

@@ -1,16 +1,16 @@
 """The parts that a problem is composed from, as the solver sees them."""
 
 import abc
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from jaxarray._core.arrays import Array, HostOrTraced, Real
+from jaxarray._core.arrays import Array, HostOrTraced
 from jaxarray._core.grids import unit_vectors
-from jaxarray._core.layout import Bounds
 from jaxarray._response import Response
+from jaxarray.errors import InputError
 from jaxarray.geometry import AntennaArray
 from jaxarray.optimize._errors import RandomErrors
 
@@ -27,6 +27,25 @@ class Scan:
     def vector(self) -> np.ndarray:
         """The unit vector of the beam."""
         return unit_vectors(np.float64(self.theta), np.float64(self.phi))
+
+
+BY_DELAY = "true time delay"
+
+Axis: TypeAlias = tuple[float, float, float]
+
+
+class Case(NamedTuple):
+    """One beam in one scan: the sum beam, or the difference beam whose halves lie along ``difference``."""
+
+    scan: Scan
+    difference: Axis | None = None
+
+
+class Unit(NamedTuple):
+    """What a level is counted in: dB from the beam, dBi, or dBW of EIRP with 1 W plus ``offset_db``."""
+
+    name: str = "dB"
+    offset_db: float = 0.0
 
 
 def steered_to(scan: Scan, array: AntennaArray, taper: Array) -> HostOrTraced:
@@ -51,6 +70,19 @@ class Region(abc.ABC):
     def _points(self, scan: Scan) -> np.ndarray:
         """Isolated directions ``(K, 3)`` that belong to the region."""
         return np.zeros((0, 3))
+
+    @property
+    def _is_distance(self) -> bool:
+        """Whether the margin changes no faster than the direction does."""
+        return True
+
+    def _creases(self) -> list["Region"]:
+        """Regions whose edges are to be sampled too, because a level has a corner or a step there."""
+        return []
+
+    def _halfwidth(self) -> float:
+        """The radians of the widest ``mainlobe`` that the region is made from, or else zero."""
+        return 0.0
 
     def __or__(self, other: "Region") -> "Region":
         return _Pair(self, other, np.maximum) if isinstance(other, Region) else NotImplemented
@@ -77,6 +109,13 @@ class _Pair(Region):
     def _points(self, scan: Scan) -> np.ndarray:
         return np.concatenate([self.first._points(scan), self.second._points(scan)])
 
+    @property
+    def _is_distance(self) -> bool:
+        return self.first._is_distance and self.second._is_distance
+
+    def _halfwidth(self) -> float:
+        return max(self.first._halfwidth(), self.second._halfwidth())
+
 
 @dataclass(frozen=True)
 class _Outside(Region):
@@ -88,17 +127,25 @@ class _Outside(Region):
     def _outline(self, pitch: float, scan: Scan) -> list[np.ndarray]:
         return self.inside._outline(pitch, scan)
 
+    @property
+    def _is_distance(self) -> bool:
+        return self.inside._is_distance
+
+    def _halfwidth(self) -> float:
+        return self.inside._halfwidth()
+
 
 @dataclass(frozen=True, eq=False)
 class Limit:
     """A level that the pattern stays under, or over, throughout a region.
 
     Attributes:
-        level_db: a number, or a function of unit vectors and the scan, relative to the power in the
-            direction of the beam.
+        level_db: a number, or a function of unit vectors and the scan, in ``unit``.
         minimize: instead of meeting the level, make the worst excess over it as small as it can be.
         floating: the beam is shaped, so the solver chooses the power that all levels are relative to.
         errors: the level applies to the pattern under these random errors.
+        difference: the level applies to the difference beam along this axis.
+        is_coverage: the region is the one that the beam serves; other levels are relative to its least.
     """
 
     name: str
@@ -108,11 +155,19 @@ class Limit:
     minimize: bool = False
     floating: bool = False
     errors: RandomErrors | None = None
+    unit: Unit = Unit()  # noqa: RUF009
+    difference: Axis | None = None
+    is_coverage: bool = False
 
     @property
     def sign(self) -> int:
         """Levels times this must not be too high, so that upper and lower limits are treated alike."""
         return 1 if self.upper else -1
+
+    @property
+    def pool(self) -> str | None:
+        """Objectives in one unit share one worst case, and so do all limits, whose pool is None."""
+        return self.unit.name if self.minimize else None
 
     @property
     def is_sidelobe_objective(self) -> bool:
@@ -129,6 +184,7 @@ class Figure:
         upper: less is better, and ``limit_db`` is the most allowed; otherwise more is, and it is the least.
         limit_db: without one, the figure times ``weight`` is an objective.
         needs_jax: the function calls ``jax.numpy`` on concrete values too, so it is best compiled whole.
+        difference: it is a figure of the difference beam along this axis.
     """
 
     name: str
@@ -137,6 +193,7 @@ class Figure:
     limit_db: float | None = None
     weight: float = 1.0
     needs_jax: bool = False
+    difference: Axis | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -146,55 +203,10 @@ class Goal:
     parts: tuple[Limit | Figure, ...]
 
 
-class Design(NamedTuple):
-    """Weights ``(N,)`` before steering, and positions ``(N, 3)`` if they move."""
-
-    weights: HostOrTraced
-    positions: HostOrTraced | None = None
-
-
-class Variable(abc.ABC):
-    """What the solver may change. Make one with the variable functions of ``jaxarray.optimize``.
-
-    A subclass is a frozen dataclass registered with ``pytree``: it is an argument of the compiled
-    solver, so arrays are leaves and the rest is static. Parameters are one real vector, best of order 1.
-    """
-
-    @property
-    def _starts(self) -> int:
-        """How many starts to make by default: one if the lowest sidelobes are a convex problem."""
-        return 1
-
-    @property
-    def _can_cancel(self) -> bool:
-        """Whether the weights can grow large and cancel, so that superdirectivity must be guarded against."""
-        return False
-
-    @property
-    def _bounds(self) -> Bounds | None:
-        """The box that the elements stay in, if they move."""
-        return None
-
-    def _prepare(self, array: AntennaArray, weights: np.ndarray) -> "Variable":
-        """Check the variable against the array and the given weights, and fill in what depends on them."""
-        return self
-
-    @abc.abstractmethod
-    def _start(self, weights: np.ndarray, rng: np.random.Generator | None) -> np.ndarray:
-        """Parameters whose design is near the complex ``weights``; with ``rng``, a varied one."""
-
-    @abc.abstractmethod
-    def _design(self, parameters: Array) -> Design:
-        """The design, in JAX or NumPy as the parameters are."""
-
-    def _penalty(self, parameters: Array, progress: Real) -> HostOrTraced:
-        """Decibels added to the loss for what ``_design`` cannot enforce; ``progress`` rises from 0 to 1."""
-        return 0.0
-
-    def _finish(self, parameters: np.ndarray, problem: Any) -> Design:
-        """The design with every constraint held exactly. ``problem`` is a ``_problem.Problem``."""
-        return self._design(parameters)
-
-    def _values(self, parameters: np.ndarray) -> np.ndarray | None:
-        """The parameters as a user would name them, if the weights do not say it all."""
-        return None
+def parts_of(goals: Goal | Sequence[Goal]) -> list[Limit | Figure]:
+    listed = list(goals) if isinstance(goals, Sequence) else [goals]
+    if not listed or not all(isinstance(goal, Goal) for goal in listed):
+        raise InputError(
+            "goals must be one or more goals from jaxarray.optimize, such as lowest_sidelobes(10)"
+        )
+    return [part for goal in listed for part in goal.parts]

@@ -8,21 +8,40 @@ import numpy as np
 
 from jaxarray._core.sphere import on_circle, tangents
 from jaxarray.errors import InputError
-from jaxarray.optimize._loss import NO_LIMIT
-from jaxarray.optimize._parts import Limit, Scan
+from jaxarray.optimize._loss.model import NO_LIMIT
+from jaxarray.optimize._parts import Limit, Region, Scan
 from jaxarray.optimize._space import EDGE, SampleGrid, Space
 
 # Samples to a lobe along an edge; a peak between two is at most 0.003 dB higher.
 _EDGE_DENSITY = 64
 # A peak this far below the highest does not overtake it when its top is found.
 _CLIMB_WITHIN_DB = 1.0
+_MANY_NODES, _RUN = 20_000, 24
 _MOST_SMALL_NODES, _MOST_NARROW_PEAKS = 2000, 16
+
+
+def _contains(region: Region, vectors: np.ndarray, scan: Scan) -> np.ndarray:
+    """Which of ``vectors`` ``(K, 3)`` are in the region. Far from its edge, one answers for a run of many."""
+    if len(vectors) < _MANY_NODES or not region._is_distance:
+        return region._margin(vectors, scan) >= -EDGE
+    runs = vectors[: len(vectors) // _RUN * _RUN].reshape(-1, _RUN, 3)
+    middles = runs[:, _RUN // 2]
+    margins, radii = (
+        region._margin(middles, scan),
+        np.arccos((runs @ middles[..., None]).min(axis=(1, 2)).clip(-1, 1)),
+    )
+    inside, is_near = np.ones((2, len(vectors)), bool)
+    inside[: runs.size // 3], is_near[: runs.size // 3] = (
+        np.repeat(one, _RUN) for one in (margins > 0, np.abs(margins) < 2 * radii + 1e-6)
+    )
+    inside[is_near] = region._margin(vectors[is_near], scan) >= -EDGE
+    return inside
 
 
 def ceiling(limit: Limit, scan: Scan, space: Space, vectors: np.ndarray) -> np.ndarray:
     """The limit at each direction, negated if it is a lower one, and ``NO_LIMIT`` outside its region."""
     inside = space.visible(vectors)
-    inside[inside] = limit.region._margin(vectors[inside], scan) >= -EDGE
+    inside[inside] = _contains(limit.region, vectors[inside], scan)
     levels = limit.level_db(vectors[inside], scan) if callable(limit.level_db) else limit.level_db
     if np.isnan(levels).any():
         raise InputError(f"the level of the goal {limit.name!r} is NaN in part of its region")
@@ -69,7 +88,7 @@ def _newton_step(values: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> t
 
 @dataclass(frozen=True, eq=False)
 class SampledLimit:
-    """One limit in the scan numbered ``index``, with what is the same for every design.
+    """One limit in one scan, with what is the same for every design.
 
     Attributes:
         scan: as the regions see it.
@@ -78,14 +97,13 @@ class SampledLimit:
     """
 
     limit: Limit
-    index: int
     scan: Scan
     grid: SampleGrid
     on_grid: np.ndarray
     edge: np.ndarray
 
     @staticmethod
-    def of(limit: Limit, index: int, scan: Scan, grid: SampleGrid) -> "SampledLimit":
+    def of(limit: Limit, scan: Scan, grid: SampleGrid) -> "SampledLimit":
         if limit.errors:
             limit.errors.check(scan.wavelength)
         edge = grid.space.edges(limit.region, scan, _EDGE_DENSITY)
@@ -95,7 +113,7 @@ class SampledLimit:
                 f"the region of the goal {limit.name!r} holds no visible direction with the beam at "
                 f"θ = {scan.theta:g}°, φ = {scan.phi:g}°; make it larger or move it"
             )
-        return SampledLimit(limit, index, scan, grid, on_grid=on_grid, edge=edge)
+        return SampledLimit(limit, scan, grid, on_grid=on_grid, edge=edge)
 
     def ceiling(self, vectors: np.ndarray) -> np.ndarray:
         return ceiling(self.limit, self.scan, self.grid.space, vectors)

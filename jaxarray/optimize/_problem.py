@@ -1,219 +1,239 @@
 """A problem with its samples, which move onto the peaks of the designs that are measured."""
 
+import dataclasses
 import functools
 import math
-from typing import Any
+from collections.abc import Callable
+from typing import NamedTuple
 
 import jax
 import numpy as np
 
+from jaxarray._beam import first_minima
 from jaxarray._core.arrays import digest
-from jaxarray._core.decibels import amplitude_to_db, power_to_db
-from jaxarray._core.elementary import power
-from jaxarray._core.platform import default_platform
-from jaxarray._response import Response
-from jaxarray.errors import InputError
+from jaxarray._core.platform import default_platform, runs_uncompiled
+from jaxarray._core.sphere import across, on_circle
+from jaxarray._response import SampledResponse
 from jaxarray.geometry import AntennaArray
-from jaxarray.optimize import _loss, _measure
+from jaxarray.optimize._descent.host import Loss
+from jaxarray.optimize._goals.difference import halves
 from jaxarray.optimize._images import with_images
-from jaxarray.optimize._loss import NO_LIMIT, Group, Model, Samples
-from jaxarray.optimize._measure import Measurement
-from jaxarray.optimize._parts import Design, Figure, Limit, Scan, Variable
-from jaxarray.optimize._peaks import SampledLimit, ceiling
+from jaxarray.optimize._loss import traced
+from jaxarray.optimize._loss.host import HostLoss, suits_host
+from jaxarray.optimize._loss.model import NO_LIMIT, Feeds, Group, Model, Samples, Stage, placed
+from jaxarray.optimize._parts import Case, Figure, Limit, Scan
+from jaxarray.optimize._regions.star import BeyondNulls
+from jaxarray.optimize._sampling import CaseSamples
 from jaxarray.optimize._space import Space
 from jaxarray.optimize._steered import SteeredTaper
+from jaxarray.optimize._variable import Design, Variable
 
-# Samples to a lobe, for the loss and for finding peaks.
-_LINE_DENSITIES, _PLANE_DENSITIES, _SPHERE_DENSITIES = (12, 32), (5, 12), (3, 8)
-_POINTS_PER_LOBE = 3
-_SAME_TOP_LOBES = 0.03
-# The guard lets the field fall to 2/3 of Σ|w|, or a shaped beam's gain to a quarter of the start's.
-_PENCIL_GUARD_DB, _SHAPED_GUARD_DB = amplitude_to_db(1.5), 6.0
-
-_design_loss = jax.jit(_loss.design_loss, static_argnums=0)
-_design_gradient = jax.jit(jax.grad(_loss.design_loss, 2), static_argnums=0)
+# Samples to a lobe, for the loss and for finding peaks. Deep sidelobes of a line are far narrower than most.
+_LINE_DENSITIES, _CONE_DENSITIES, _PLANE_DENSITIES, _SPHERE_DENSITIES = (12, 96), (12, 32), (5, 12), (3, 8)
+_LARGE, _SHAPED_LOBES = 2048, 2048
 
 
-def _group(limit: Limit) -> Group:
-    return Group(limit.minimize, limit.upper, limit.errors)
+class Conditions(NamedTuple):
+    """The keywords of ``solve`` that say what the problem is."""
+
+    scans: tuple[Scan, ...]
+    half_space: bool = False
+    superdirective: bool = False
+    phase_wavelength: float | None = None
+
+    @property
+    def squints(self) -> bool:
+        return any(scan.wavelength != (self.phase_wavelength or scan.wavelength) for scan in self.scans)
 
 
-def _filled(rows: list[np.ndarray], length: int) -> np.ndarray:
-    """Rows that begin with a beam, padded with copies of it."""
-    return np.stack([np.concatenate([row, np.tile(row[:1], (length - len(row), 1))]) for row in rows])
+def _densities(space: Space) -> tuple[int, int]:
+    if space.axis is not None:
+        return _LINE_DENSITIES if space.is_cut else _CONE_DENSITIES
+    return _PLANE_DENSITIES if space.in_xy else _SPHERE_DENSITIES
 
 
 class Problem:
-    """The samples are a fixed grid, fixed points on the regions' edges, and points that follow the peaks."""
+    """Goals in every case, which is each beam in each scan. The sum beam's cases come first.
+
+    Attributes:
+        guard: for each case, the least gain that the superdirectivity guard allows.
+        own_nulls: the region beyond the design's first nulls, if a goal has it.
+    """
 
     def __init__(
         self,
         array: AntennaArray,
         parts: list[Limit | Figure],
         variable: Variable,
-        scans: tuple[Scan, ...],
-        *,
-        half_space: bool,
-        superdirective: bool,
-        seed: int,
-        images: bool = True,
+        conditions: Conditions,
+        read: Callable[..., tuple[list[Limit | Figure], Space]] = with_images,
     ) -> None:
-        options: dict[str, Any] = {
-            "half_space": half_space,
-            "superdirective": superdirective,
-            "seed": seed,
-            "images": False,
-        }
-        self.without_images = functools.partial(Problem, array, parts, variable, scans, **options)
-        space = Space.of(array, variable._bounds, scans, half_space)
-        if images:
-            parts, space = with_images(parts, array, space, scans)
-        self.array, self.parts, self.scans, self.space = array, parts, scans, space
-        self.rng = np.random.default_rng([seed, 1])
-        self.limits = [part for part in parts if isinstance(part, Limit)]
-        self.beams = np.array([scan.vector for scan in scans])
-        densities = (
-            _LINE_DENSITIES
-            if space.axis is not None
-            else _PLANE_DENSITIES
-            if space.in_xy
-            else _SPHERE_DENSITIES
-        )
-        self.grid, self._fine = (space.grid(density if self.limits else 0.01) for density in densities)
-        self._seen = [space.as_seen(scan) for scan in scans]
-        self._sampled = [
-            [SampledLimit.of(limit, index, scan, self._fine) for limit in self.limits]
-            for index, scan in enumerate(self._seen)
+        self.array, self.stated, self.conditions, scans = array, parts, conditions, conditions.scans
+        space = Space.of(array, scans, conditions.half_space, variable)
+        own_nulls = BeyondNulls(np.array([space.lobe]), space.axis)
+        self.follows_nulls = [isinstance(getattr(part, "region", None), BeyondNulls) for part in parts]
+        self.own_nulls = own_nulls if any(self.follows_nulls) else None
+        parts = [
+            dataclasses.replace(part, region=own_nulls) if follows and isinstance(part, Limit) else part
+            for part, follows in zip(parts, self.follows_nulls, strict=True)
         ]
-        figures = tuple(part for part in parts if isinstance(part, Figure))
+        self.parts, self.space = read(parts, array, space, scans)
+        self.limits = [part for part in self.parts if isinstance(part, Limit)]
+        beams = sorted(dict.fromkeys(part.difference for part in parts), key=bool)
+        self.cases = tuple(Case(scan, beam) for beam in beams for scan in scans)
+        self.grid, self.fine = (
+            self.space.grid(density if self.limits else 0.01) for density in _densities(self.space)
+        )
+        figures = tuple(part for part in self.parts if isinstance(part, Figure))
+        is_floating, has_coverage = (
+            any(getattr(one, kind) for one in self.limits) for kind in ("floating", "is_coverage")
+        )
         self.model = Model(
             key=(array._layout.key, array.element, digest(*jax.tree.leaves(self.grid.grid))),
             array=array,
             grid=self.grid.grid,
             bounds=variable._bounds,
-            wavelengths=tuple(scan.wavelength for scan in scans),
-            groups=tuple(dict.fromkeys(map(_group, self.limits))),
+            wavelengths=tuple(case.scan.wavelength for case in self.cases),
+            groups=tuple(dict.fromkeys(map(Group.of, self.limits))),
             figures=figures,
-            figure_scans=scans if figures else (),
-            floating=any(limit.floating for limit in self.limits),
-            guarded=variable._can_cancel and not superdirective,
+            figure_cases=self.cases if figures else (),
+            reference="floating" if is_floating else "least" if has_coverage else "beam",
+            guarded=variable._can_cancel and not conditions.superdirective,
+            half_space=conditions.half_space,
             platform=default_platform(),
         )
-        self._fixed = [
-            np.concatenate([beam[None], *(space.edges(limit.region, scan, 2) for limit in self.limits)])
-            for beam, scan in zip(self.beams, self._seen, strict=True)
+        aims = [
+            case.scan.vector / (conditions.phase_wavelength or case.scan.wavelength) for case in self.cases
         ]
-        self._most_movable = _POINTS_PER_LOBE * space.lobes + 64 if self.limits else 0
-        self._length = 64 * math.ceil((max(map(len, self._fixed)) + self._most_movable) / 64)
-        self._on_grid = self._ceilings([self.grid.vectors.reshape(-1, 3)] * len(scans))
-        self.offsets = np.zeros(len(scans) if self.model.floating else 0)
-        self.sharpness = 512.0
-        self.guard = np.zeros(len(scans))
-        self.place([np.zeros((0, 3))] * len(scans))
+        signs = [halves(array, case.difference) for case in self.cases]
+        self.feeds = Feeds(np.array(aims), np.array(signs) if any(beams) else None)
+        self.guard = np.zeros(len(self.cases))
+        self.is_large_and_shaped = array.size > _LARGE and any(not limit.upper for limit in self.limits)
+        self._sample()
+        self.is_on_host = runs_uncompiled() and suits_host(
+            self.model, self.grid, self._length, self.is_large_and_shaped
+        )
 
-    def _ceilings(self, vectors: list[np.ndarray]) -> list[np.ndarray]:
-        tables = {group: np.full((len(vectors), len(vectors[0])), NO_LIMIT) for group in self.model.groups}
-        for limit in self.limits:
-            for row, scan, some in zip(tables[_group(limit)], self._seen, vectors, strict=True):
-                np.minimum(row, ceiling(limit, scan, self.space, some), out=row)
-        return list(tables.values())
+    def _sample(self) -> None:
+        # Only the lobes in and near a shaped beam come close to its limits.
+        self.by_case, lobes = (
+            [],
+            min(self.space.lobes, _SHAPED_LOBES) if self.is_large_and_shaped else self.space.lobes,
+        )
+        for scan, difference in self.cases:
+            limits = [limit for limit in self.limits if limit.difference == difference]
+            self.by_case.append(
+                one := CaseSamples(scan, limits, self.model.groups, (self.grid, self.fine), lobes)
+            )
+            if self.feeds.signs is not None:
+                heading = across(scan.vector, np.array(difference or scan.vector))
+                # The twins of a line lie about 0.7 λ/L from its null. They later follow the peaks.
+                offset = 0.7 * scan.wavelength / np.ptp(self.array.positions @ heading) if difference else 0.0
+                one.twins = on_circle(scan.vector, heading, min(offset, 1) * np.array([-1, 1]))
+        self._length = 64 * math.ceil(max(one.fixed_count + one.most_movable for one in self.by_case) / 64)
 
-    def place(self, points: list[np.ndarray]) -> None:
-        """Put each scan's movable samples at these directions, as many as fit."""
-        rows = [np.concatenate(pair)[: self._length] for pair in zip(self._fixed, points, strict=True)]
-        self.movable = [row[len(fixed) :] for row, fixed in zip(rows, self._fixed, strict=True)]
-        self._points = _filled(rows, self._length)
-        self._on_points = self._ceilings(list(self._points))
-        for table in self._on_points:
-            for ceilings, row in zip(table, rows, strict=True):
-                ceilings[len(row) :] = NO_LIMIT
+    def place(
+        self, points: list[np.ndarray], twins: list[np.ndarray] | None = None, every: bool = False
+    ) -> None:
+        """Put each case's movable samples at these directions: as many as fit, or ``every`` one."""
+        for index, one in enumerate(self.by_case):
+            one.twins = one.twins if twins is None else twins[index]
+            self._length = max(self._length, every * (one.fixed_count + len(points[index])))
+            one.movable = points[index][: self._length - one.fixed_count]
 
     @property
-    def samples(self) -> Samples:
-        return Samples(self._points, tuple(zip(self._on_grid, self._on_points, strict=True)), self.guard)
+    def placement(self) -> dict[str, np.ndarray]:
+        """The samples that move, by name."""
+        movable = {f"points_{index}": one.movable for index, one in enumerate(self.by_case)}
+        return {"twins": np.array([one.twins for one in self.by_case]), **movable}
 
-    def directions(self, scan: int = 0) -> np.ndarray:
-        """Every sample ``(K, 3)`` of a scan that some limit covers."""
-        on_grid, on_points = (
-            np.min([table[scan] for table in tables], axis=0) < NO_LIMIT
-            for tables in (self._on_grid, self._on_points)
-        )
-        return np.concatenate([self.grid.vectors.reshape(-1, 3)[on_grid], self._points[scan][on_points]])
+    @placement.setter
+    def placement(self, arrays: dict[str, np.ndarray]) -> None:
+        self.place([arrays[f"points_{index}"] for index in range(len(self.cases))], list(arrays["twins"]))
 
-    def _steered(self, design: Design) -> list[SteeredTaper]:
-        array = _loss.placed(self.model, design)
-        return [SteeredTaper(array, design.weights, scan) for scan in self.scans]
+    def follow_nulls(self, design: Design) -> None:
+        """Move the edge of ``own_nulls`` to this design's first nulls."""
+        assert self.own_nulls is not None
+        for one, steered, case in zip(self.by_case, self.steered(design), self.cases, strict=True):
+            if case.difference is None:
+                pattern, rays = steered.pattern(self.conditions.half_space), self.own_nulls.rays(one.seen)
+                # A little room keeps some directions in the region when the main lobe fills all the rest.
+                self.own_nulls.by_scan[one.seen] = first_minima(pattern, one.seen.vector, rays) * (1 - 1e-3)
+        self._sample()
 
-    def start_from(self, design: Design) -> np.ndarray:
-        """Set the guard from a starting design, and return the reference levels that suit it."""
-        if not self.model.floating:
-            fields = [Response(self.array, scan.wavelength).copolar(scan.vector) for scan in self.scans]
-            in_phase = np.abs(fields).mean(axis=1)
-            if (in_phase < 1e-10).any():
-                raise InputError(
-                    "the element radiates nothing in the direction of the beam; change theta or phi"
-                )
-            self.guard = amplitude_to_db(in_phase) - _PENCIL_GUARD_DB
-            return self.offsets
-        gains = np.zeros(len(self.scans))
-        for index, steered in enumerate(self._steered(design)):
-            levels = power_to_db(steered.power(self._fine.grid) / power(design.weights).sum())
-            gaps = [
-                np.median((levels - one.limit.sign * one.on_grid)[one.on_grid < NO_LIMIT])
-                for one in self._sampled[index]
-                if one.limit.floating and (one.on_grid < NO_LIMIT).any()
-            ]
-            gains[index] = min(gaps, default=0.0)
-        self.guard = gains - _SHAPED_GUARD_DB
-        return gains / 10
+    def samples(self, floor_db: float = -math.inf) -> Samples:
+        """What the loss needs. Upper limits that lie below ``floor_db`` are raised to it."""
+        points = np.array([np.tile(one.beam, (self._length, 1)) for one in self.by_case])
+        on_points = np.full((len(self.model.groups), len(self.cases), self._length), NO_LIMIT)
+        for index, one in enumerate(self.by_case):
+            own = one.points
+            points[index, : len(own)], on_points[:, index, : len(own)] = own, one.ceilings(own)
+        on_grid = np.stack([one.on_grid for one in self.by_case], axis=1)
+        for group, *tables in zip(self.model.groups, on_grid, on_points, strict=True):
+            for table in tables if group.upper and not group.minimize and group.unit.name == "dB" else ():
+                np.maximum(table, floor_db, out=table)
+        shares = np.ones((len(self.cases), 1))
+        if self.feeds.signs is not None:
+            shares = np.array([[0, 0.5, 0.5] if case.difference else [1, 0, 0] for case in self.cases])
+        return Samples(points, tuple(zip(on_grid, on_points, strict=True)), self.guard, self.feeds, shares)
 
-    def measurement(self, design: Design) -> Measurement:
-        """Find and measure every limit's peaks, with the current ``offsets`` as a shaped beam's levels."""
-        steered = self._steered(design)
-        on_beam = np.array([one.power(one.scan.vector) for one in steered])
-        reference = _loss.reference_db(self.model, design, on_beam, self.offsets)
-        most = max(2 * self._most_movable // max(len(self.limits), 1), 1)
-        by_scan = [
-            _measure.levels_in_scan(steered[index], sampled, self._points[index], reference[index], most)
-            for index, sampled in enumerate(self._sampled)
+    @functools.cached_property
+    def deepest_limit_db(self) -> float:
+        """The lowest level that an upper limit asks for, relative to the beam."""
+        rows = [group.upper and not group.minimize and group.unit.name == "dB" for group in self.model.groups]
+        return min(float(one.covered()[1][rows].min(initial=0)) for one in self.by_case)
+
+    def steered(self, design: Design, tol: float | None = None) -> list[SteeredTaper]:
+        """The design in each case."""
+        array = placed(self.model, design)
+        tapers = np.broadcast_to(self.feeds.tapers(design), (len(self.cases), array.size))
+        return [
+            SteeredTaper(array, taper, case.scan, self.conditions.phase_wavelength, tol)
+            for taper, case in zip(tapers, self.cases, strict=True)
         ]
-        levels = [one for in_scan in by_scan for one in in_scan]
-        worst = _measure.worst_excess(levels)
-        figures = _measure.figures_of(self.model, design, np.array([one.weights for one in steered]))
-        checks = list(_measure.checks_of(self.parts, levels, figures, self.scans))
-        gain = reference.mean() - power_to_db(power(design.weights).sum())
-        ranked = [
-            _measure.worst_first(in_scan, worst, len(fixed), movable)
-            for in_scan, fixed, movable in zip(by_scan, self._fixed, self.movable, strict=True)
+
+    @functools.cached_property
+    def _on_grid(self) -> list[SampledResponse]:
+        vectors, is_moving = self.grid.vectors.reshape(-1, 3), self.model.bounds is not None
+        return [
+            SampledResponse(
+                self.array,
+                wavelength,
+                aim,
+                vectors,
+                self.grid.addends,
+                is_moving=is_moving,
+                is_rough=self.is_large_and_shaped,
+            )
+            for wavelength, aim in zip(self.model.wavelengths, self.feeds.aims, strict=True)
         ]
-        return Measurement(
-            checks=tuple(checks),
-            loss=_measure.true_loss(self.parts, checks, worst) - self.model.gain_weight * gain,
-            gap=_measure.sampling_gap(levels),
-            reference_db=reference,
-            peaks=[peaks for peaks, _ in ranked],
-            points=[points for _, points in ranked],
+
+    def _host_loss(self, stage: Stage) -> HostLoss:
+        return HostLoss(self.model, stage, self._on_grid, [len(one.points) for one in self.by_case])
+
+    def loss(self, stage: Stage) -> Loss:
+        """The loss and its gradient, as a function of the parameters."""
+        if self.is_on_host:
+            return self._host_loss(stage)
+        on_device = jax.device_put(stage)
+
+        def compiled(parameters: np.ndarray) -> tuple[float, np.ndarray]:
+            value, gradient = traced.compiled_loss(self.model, parameters, on_device)
+            return float(value), np.asarray(gradient)
+
+        return compiled
+
+    def design_loss(self, stage: Stage, offsets: np.ndarray) -> Callable[[Design], tuple[float, Design]]:
+        """The loss and its gradient, as a function of the design."""
+        on_host, on_device = (
+            (self._host_loss(stage), None) if self.is_on_host else (None, jax.device_put(stage))
         )
 
-    def refine(self, measurement: Measurement) -> None:
-        """Move samples onto the worst peaks, giving up those that matter least."""
-        from scipy.spatial import KDTree
+        def of_design(design: Design) -> tuple[float, Design]:
+            if on_host:
+                value, gradient, _ = on_host.of_design(design, offsets)
+            else:
+                value, gradient = traced.compiled_design_loss(self.model, on_device, design, offsets)
+            return float(value), gradient if on_host else jax.tree.map(np.asarray, gradient)
 
-        rows = []
-        for peaks, points in zip(measurement.peaks, measurement.points, strict=True):
-            peaks = peaks[: self._most_movable // 2]
-            if len(peaks) and len(points):
-                # Old samples of the same tops are given up first. Kept, they crowd out those on ridges.
-                is_repeat = KDTree(peaks).query(points)[0] < _SAME_TOP_LOBES * self.space.lobe
-                points = points[np.argsort(is_repeat, kind="stable")]
-            rows.append(np.concatenate([peaks, points]))
-        self.place(rows)
-
-    def loss(self, design: Design) -> float:
-        """The smoothed loss on the current samples."""
-        return float(_design_loss(self.model, self.samples, design, self.offsets, self.sharpness))
-
-    def gradient(self, design: Design) -> Design:
-        return jax.tree.map(
-            np.asarray, _design_gradient(self.model, self.samples, design, self.offsets, self.sharpness)
-        )
+        return of_design

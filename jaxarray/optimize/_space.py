@@ -10,17 +10,19 @@ from jaxarray._beam import Symmetry, is_flat, is_line
 from jaxarray._core import search
 from jaxarray._core.elementary import safe_sqrt
 from jaxarray._core.grids import UV, Grid, ThetaPhi, Vectors, angles_of, unit_vectors
-from jaxarray._core.layout import Bounds
 from jaxarray._core.sphere import ZENITH, across, on_cones, principal_axes, unit
+from jaxarray._response import Addends
 from jaxarray.errors import InputError
 from jaxarray.geometry import AntennaArray
 from jaxarray.optimize._parts import Region, Scan
+from jaxarray.optimize._variable import Variable
 
 EDGE = 1e-9
 """How far outside a region, in radians, a direction still counts as on its edge."""
 
 _MOST_SAMPLES = 30_000_000
 _LEAST_WAVELENGTHS = 4.0
+_FEWEST_TO_SPLIT = 64
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +33,28 @@ class SampleGrid:
     vectors: np.ndarray
     axes: tuple[np.ndarray, np.ndarray]
     space: "Space"
+
+    @property
+    def size(self) -> int:
+        return math.prod(self.vectors.shape[:2])
+
+    @property
+    def addends(self) -> Addends | None:
+        """The nodes as sums, which spares a large array most of its phasors."""
+        first, second = self.axes
+        if isinstance(self.grid, UV):
+            return Addends(np.outer(first, [1, 0, 0]), np.outer(second, [0, 1, 0]))
+        if (
+            self.space.axis is None
+            or self.space.is_whole
+            or not self.space.is_exact
+            or self.size < _FEWEST_TO_SPLIT
+        ):
+            return None
+        width = math.isqrt(self.size)
+        return Addends(
+            np.outer(first[::width], self.space.axis), np.outer(first[:width] + 1, self.space.axis)
+        )
 
     def between(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
         """The directions at fractional indices."""
@@ -69,8 +93,11 @@ class Space:
     is_whole: bool = False
 
     @staticmethod
-    def of(array: AntennaArray, bounds: Bounds | None, scans: tuple[Scan, ...], half_space: bool) -> "Space":
-        positions = np.asarray(array.positions)
+    def of(
+        array: AntennaArray, scans: tuple[Scan, ...], half_space: bool, variable: Variable | None = None
+    ) -> "Space":
+        bounds = variable._bounds if variable else None
+        positions = variable._reach(array) if variable else np.asarray(array.positions)
         shortest, beam = min(scan.wavelength for scan in scans), scans[0].vector
         sides = (np.ptp(positions, axis=0) if bounds is None else np.subtract(*bounds[::-1])) / shortest
         diameter = max(2 * array._layout.radius / shortest, sides.max())
@@ -190,4 +217,5 @@ class Space:
         cosines = np.linspace(-1, 1, 2 * math.ceil(64 / self.lobe) + 1)
         before = np.flatnonzero(np.diff(margin(cosines) >= 0))
         crossings = search.roots(margin, cosines[before], cosines[before + 1], tolerance=1e-15)
-        return self.on_cut(np.concatenate([[-1], crossings, [1]]))
+        creases = (self.crossings(crease, scan)[1:-1] for crease in region._creases())
+        return np.concatenate([self.on_cut(np.concatenate([[-1], crossings, [1]])), *creases])

@@ -1,6 +1,6 @@
 """A solution and its goals in one scan, as levels at any directions, for drawing them."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -8,11 +8,13 @@ import numpy as np
 from jaxarray._core.decibels import power_to_db
 from jaxarray._core.grids import Grid, unit_vectors
 from jaxarray.geometry import AntennaArray
+from jaxarray.optimize._goals.difference import halves
 from jaxarray.optimize._goals.hardware import OtherPattern
-from jaxarray.optimize._loss import NO_LIMIT
-from jaxarray.optimize._parts import Goal, Limit, Scan
+from jaxarray.optimize._loss.model import NO_LIMIT
+from jaxarray.optimize._parts import Limit, Scan
 from jaxarray.optimize._peaks import ceiling
-from jaxarray.optimize._result import Check, Solution
+from jaxarray.optimize._report import Solved
+from jaxarray.optimize._result import Check
 from jaxarray.optimize._space import EDGE, Space
 from jaxarray.optimize._steered import SteeredTaper
 
@@ -24,12 +26,16 @@ class LimitView(NamedTuple):
     check: Check
     scan: Scan
     space: Space
+    zero_db: float
+    """The zero of the limit's unit, relative to the beam."""
 
     def level_db(self, vectors: np.ndarray) -> np.ndarray:
         """The limit at each direction, or NaN outside its region. An objective has the level it reached."""
         limit, signed = self.limit, ceiling(self.limit, self.scan, self.space, vectors)
         level = 0 if isinstance(limit.level_db, OtherPattern) else limit.sign * signed
-        return np.where(signed < NO_LIMIT, level + (self.check.value_db if limit.minimize else 0), np.nan)
+        return np.where(
+            signed < NO_LIMIT, level + self.zero_db + (self.check.value_db if limit.minimize else 0), np.nan
+        )
 
     def margin(self, vectors: np.ndarray) -> np.ndarray:
         """Positive inside the region, and zero on its edge."""
@@ -42,26 +48,25 @@ class LimitView(NamedTuple):
 
 
 class ScanView:
-    """The scan ``index`` of a solution, and of the ``array`` and unsteered ``taper`` that it began with."""
+    """The case ``index`` of a result, and of the ``array`` and unsteered ``taper`` that it began with."""
 
-    def __init__(
-        self,
-        array: AntennaArray,
-        taper: np.ndarray,
-        goals: Sequence[Goal],
-        solution: Solution,
-        index: int,
-        half_space: bool,
-    ) -> None:
-        self.scan = solution.scans[index]
-        self.space = Space.of(array, None, solution.scans, half_space)
-        self._before = SteeredTaper(array, taper, self.scan)
-        self._after = SteeredTaper(solution.array, solution.taper, self.scan)
-        self._reference_db = power_to_db(solution.references[index])
-        parts = zip((part for goal in goals for part in goal.parts), solution.checks, strict=True)
-        seen = self.space.as_seen(self.scan)
+    def __init__(self, array: AntennaArray, taper: np.ndarray, result: Solved, index: int) -> None:
+        problem, (self.scan, self.difference) = result.problem, result.problem.cases[index]
+        self.space, self._after, zeros_db = problem.space, result.steered[index], result.zeros_db
+        if self.difference and not np.vdot(halves(array, None), taper).real < 0.1 * np.abs(taper).sum():
+            taper = taper * halves(array, self.difference)
+        self._before = SteeredTaper(array, taper, self.scan, problem.conditions.phase_wavelength)
+        self._reference_db, seen = zeros_db["dB"][index], problem.by_case[index].seen
         self.limits = [
-            LimitView(part, check, seen, self.space) for part, check in parts if isinstance(part, Limit)
+            LimitView(
+                part,
+                check,
+                seen,
+                self.space,
+                zeros_db[part.unit.name][index] - part.unit.offset_db - self._reference_db,
+            )
+            for part, check in zip(problem.parts, result.solution.checks, strict=True)
+            if isinstance(part, Limit) and part.difference == self.difference
         ]
 
     def levels_db(self, grid: Grid) -> dict[str, np.ndarray]:
@@ -74,7 +79,7 @@ class ScanView:
     def limited_levels_db(self, vectors: np.ndarray) -> dict[str, np.ndarray]:
         """The result as the goals see it that limit another pattern: both ways, or with errors."""
         curves = {}
-        for limit, _, seen, _ in self.limits:
+        for limit, _, seen, *_ in self.limits:
             if isinstance(limit.level_db, OtherPattern):
                 curves["After, two-way"] = self._after.level_db(limit, vectors) - limit.level_db(
                     vectors, seen
@@ -85,7 +90,11 @@ class ScanView:
 
     def shaped_region(self) -> Callable[[np.ndarray, np.ndarray], np.ndarray] | None:
         """Whether θ and φ lie where a shaped beam is meant to be; None for a pencil beam."""
-        shaped = [one for one in self.limits if one.limit.floating and not one.limit.upper]
+        shaped = [
+            one
+            for one in self.limits
+            if (one.limit.floating or one.limit.is_coverage) and not one.limit.upper
+        ]
 
         def contains(theta: np.ndarray, phi: np.ndarray) -> np.ndarray:
             return np.any([one.margin(unit_vectors(theta, phi)) >= -EDGE for one in shaped], axis=0)

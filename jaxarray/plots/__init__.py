@@ -14,6 +14,7 @@ from jaxarray.plots._layouts import layouts
 from jaxarray.plots._pattern_3d import pattern_3d
 from jaxarray.plots._roots import roots
 from jaxarray.plots._style import save
+from jaxarray.plots._tiles import tiles
 from jaxarray.plots._trade import trade
 from jaxarray.plots._uv_map import uv_map
 from jaxarray.plots._weights import weights
@@ -30,6 +31,7 @@ __all__ = [
     "percentile_cut",
     "roots",
     "save",
+    "tiles",
     "trade",
     "uv_map",
     "weights",

@@ -3,12 +3,10 @@
 import shutil
 from pathlib import Path
 
-import jax
 import numpy as np
 import pytest
 
 import jaxarray as jxa
-from jaxarray.optimize import _checkpoint, _descent
 
 FOLDER = Path(__file__).parent / "v1"
 X = np.array([-0.75, -0.25, 0.25, 0.75])
@@ -60,26 +58,13 @@ def test_a_sweep():
         np.testing.assert_allclose(stored["directivity_dbi"], 10 * np.log10([4, 8]))
 
 
-def test_the_checkpoint_holds_todays_state_and_a_chebyshev_taper():
-    """It is of minimize_sidelobes(linear(4), 35)."""
-    fingerprint = bytes.fromhex("bbc3c75f0f248ef81b839bfd9300f2bc58fa2372")
-    arrays = _checkpoint.load(FOLDER / "checkpoint.npz", fingerprint)
-    assert arrays["place"].tolist() == [5, 0, 1]
-    leaves = jax.tree.leaves(_descent.begin(np.zeros((1, 8))))
-    stored = [value.shape for name, value in arrays.items() if name.startswith("descent_")]
-    assert stored == [leaf.shape for leaf in leaves]
-    x0 = 1 / np.cos(np.pi / 2 * np.sin(np.radians(35)))
-    edge, middle = arrays["descent_0"][0, :2]
-    assert middle / edge == pytest.approx(3 - 3 / x0**2, rel=1e-3)
-
-
 def test_the_checkpoint_resumes_its_own_problem_and_no_other(tmp_path):
     path, line = shutil.copy(FOLDER / "checkpoint.npz", tmp_path), jxa.geometry.linear(4)
     for other, halfwidth in [(line, 36), (jxa.geometry.linear(5), 35)]:
         with pytest.raises(jxa.errors.InputError, match="another problem"):
             jxa.optimize.minimize_sidelobes(other, halfwidth, checkpoint=path)
     solution = jxa.optimize.minimize_sidelobes(line, 35, checkpoint=path)
-    with np.load(path) as stored:
+    with np.load(FOLDER / "checkpoint.npz") as stored:
         np.testing.assert_array_equal(solution.history, stored["history"])
     x0 = 1 / np.cos(np.pi / 2 * np.sin(np.radians(35)))
     assert solution.peak_sidelobe_db == pytest.approx(-20 * np.log10(4 * x0**3 - 3 * x0), abs=0.01)

@@ -9,9 +9,10 @@ from scipy.spatial.transform import Rotation
 
 from jaxarray import analysis, elements, geometry, optimize
 from jaxarray.optimize._bound.lower import lower_bound_db
-from jaxarray.optimize._parts import Design
-from jaxarray.optimize._problem import Problem
-from jaxarray.optimize._starts import starting_parameters
+from jaxarray.optimize._measure import measure
+from jaxarray.optimize._problem import Conditions, Problem
+from jaxarray.optimize._run.starts import make_starts
+from jaxarray.optimize._variable import Design
 from tests.compilations import compilations
 from tests.reference import directions
 from tests.response.arrays import CASES, Case, cosine, right_hand
@@ -29,13 +30,13 @@ def steered(case, taper, scan=SCAN):
 
 
 def problem_of(array, goal, scan=SCAN):
-    return Problem(
-        array, list(goal.parts), FREE_WEIGHTS, (scan,), half_space=False, superdirective=False, seed=0
-    )
+    return Problem(array, list(goal.parts), FREE_WEIGHTS, Conditions((scan,)))
 
 
 def first_start(array, goal, scan):
-    parameters = starting_parameters(problem_of(array, goal, scan), FREE_WEIGHTS, None, 1, 0)[0]
+    parameters = make_starts(
+        problem_of(array, goal, scan), FREE_WEIGHTS, None, np.zeros(array.size, bool), 1, 0
+    ).rows[0]
     return parameters[: array.size] + 1j * parameters[array.size : 2 * array.size]
 
 
@@ -81,7 +82,7 @@ def test_a_design_is_measured_at_its_true_peak_without_compiling(kind):
     case, goal = CASES[kind], optimize.lowest_sidelobes(optimize.cone(100, 200, 50))
     taper = np.random.default_rng(1).uniform(0.5, 1, case.array.size)
     with compilations() as events:
-        (check,) = problem_of(case.array, goal).measurement(Design(taper)).checks
+        (check,) = measure(problem_of(case.array, goal), Design(taper), np.zeros(0)).checks
     assert not events
     vectors = directions(np.arange(50, 150, 0.5)[:, None], np.arange(140, 260, 0.5)[None])
     vectors = vectors[vectors @ directions(100, 200) > np.cos(np.radians(50))]

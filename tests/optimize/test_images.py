@@ -5,8 +5,7 @@ import pytest
 from pytest import approx
 
 from jaxarray import elements, geometry, hardware, optimize
-from jaxarray.errors import InputError
-from jaxarray.optimize._problem import Problem
+from jaxarray.optimize._problem import Conditions, Problem
 from tests.reference import directions
 
 SPHERE = directions(np.arange(0.05, 180, 0.1)[:, None], np.arange(0, 360, 1.0)[None])
@@ -116,23 +115,4 @@ def test_a_floor_off_the_cut_holds_where_it_is_stated():
 )
 def test_one_image_stands_for_the_others_where_it_is_the_worst(array, goal):
     scans = (optimize.Scan(10, 0, 1), optimize.Scan(20, 30, 1))
-    options = {"half_space": False, "superdirective": False, "seed": 0}
-    assert not Problem(array, list(goal.parts), optimize.complex_weights(), scans, **options).space.is_whole
-
-
-@pytest.mark.slow
-def test_a_first_format_checkpoint_of_the_cut_alone_goes_on_over_the_sphere(tmp_path, monkeypatch):
-    line, path = geometry.linear(12).with_element(elements.short_dipole("z")), tmp_path / "run.npz"
-    with monkeypatch.context() as patch:
-        patch.setattr(
-            "jaxarray.optimize._problem.with_images", lambda parts, array, space, scans: (parts, space)
-        )
-        patch.setattr("jaxarray.optimize._checkpoint.FORMAT_VERSION", 1)
-        on_cut = optimize.minimize_sidelobes(line, 15, theta=30, checkpoint=path)
-    with pytest.raises(InputError, match="another problem"):
-        optimize.minimize_sidelobes(line, 17, theta=30, checkpoint=path)
-    resumed = optimize.minimize_sidelobes(line, 15, theta=30, checkpoint=path)
-    fresh = optimize.minimize_sidelobes(line, 15, theta=30)
-    assert resumed.peak_sidelobe_db == approx(fresh.peak_sidelobe_db, abs=0.02)
-    assert resumed.peak_sidelobe_db > on_cut.peak_sidelobe_db + 1
-    np.testing.assert_array_equal(resumed.history[: len(on_cut.history)], on_cut.history)
+    assert not Problem(array, list(goal.parts), optimize.complex_weights(), Conditions(scans)).space.is_whole

@@ -10,7 +10,7 @@ from scipy.spatial.transform import Rotation
 
 from jaxarray import geometry, optimize
 from jaxarray.errors import InputError, JaxarrayWarning
-from jaxarray.optimize._positions.aperture import crowding
+from jaxarray.optimize._positions.plane import crowding
 from tests.reference import directions, plain_sum
 
 LINE = geometry.linear(16)
@@ -33,7 +33,7 @@ def finished(variable, array, seed=0, shake=1.0):
     low, high = prepared._bounds
     moving = prepared._design(parameters).positions
     assert ((moving >= low) & (moving <= high)).all()
-    return prepared._finish(parameters, None).positions
+    return prepared._settled(parameters).positions
 
 
 def test_a_line_of_equal_weights_matches_sequential_quadratic_programming():

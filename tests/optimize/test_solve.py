@@ -16,7 +16,9 @@ import jaxarray as jxa
 from jaxarray import optimize
 from jaxarray._core import progress
 from jaxarray.errors import InputError
-from jaxarray.optimize import _descent, _run
+from jaxarray.optimize._loss import traced
+from jaxarray.optimize._run import run, schedule
+from tests.compilations import compilations
 from tests.reference import directions, plain_sum
 
 LINE = jxa.geometry.linear(16)
@@ -93,22 +95,28 @@ def test_a_dynamic_range_holds_and_costs_sidelobes():
     assert solution.weights.min() >= 10**-0.5 - 1e-12 and -40 < solution.peak_sidelobe_db < -25
 
 
-def test_a_second_problem_of_the_same_kind_compiles_nothing():
-    optimize.minimize_sidelobes(LINE, 10)
-    before = _descent.advance._cache_size()
-    optimize.minimize_sidelobes(jxa.geometry.linear(16), 11, theta=5)
-    assert _descent.advance._cache_size() == before
+def test_a_plain_problem_compiles_nothing():
+    with compilations() as compiled:
+        optimize.minimize_sidelobes(jxa.geometry.linear(21), 11, theta=5)
+    assert not compiled
+
+
+def test_a_second_compiled_problem_of_the_same_kind_compiles_nothing():
+    optimize.solve(LINE, [optimize.lowest_sidelobes(10), optimize.efficiency(0.9)])
+    before = traced.compiled_loss._cache_size()
+    optimize.solve(jxa.geometry.linear(16), [optimize.lowest_sidelobes(11), optimize.efficiency(0.9)])
+    assert traced.compiled_loss._cache_size() == before > 0
 
 
 def test_a_run_that_is_cut_short_says_so(monkeypatch):
-    monkeypatch.setattr(_run, "_MOST_STAGES", 3)
+    monkeypatch.setattr(schedule.Schedule, "of", lambda problem: schedule.Schedule(last_stage=3))
     with pytest.warns(jxa.errors.JaxarrayWarning, match="had not come to rest"):
         assert not optimize.minimize_sidelobes(LINE, 10).converged
 
 
 @pytest.mark.parametrize("reports", [2, 4])
 def test_an_interrupted_run_resumes_to_the_same_weights(tmp_path, monkeypatch, reports):
-    monkeypatch.setattr(_run, "_SECONDS_BETWEEN_SAVES", 0)
+    monkeypatch.setattr(run, "_SECONDS_BETWEEN_SAVES", 0)
     whole, seen = optimize.minimize_sidelobes(LINE, 10), []
 
     def interrupt(*report):

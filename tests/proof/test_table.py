@@ -50,7 +50,8 @@ REFUSALS = {
     "coupling.coupled_excitations": {"include the coupling already": ["embedded patterns"]},
     "coupling.dipole_impedance": {"must be elements.dipole": all_but("line on z", "ring", "in metres")},
     "hardware.subarray_labels": {"not on a lattice in the xy plane": OFF_THE_XY_LATTICE},
-    "optimize.lobe_heights": {"must be a line": [*all_but(*LINES), "rounded line"]},
+    "optimize.lobe_heights": {"must be a line": all_but(*LINES)},
+    "plots.tiles": {"must lie on a lattice": OFF_THE_XY_LATTICE},
     "synthesis.equivalent_cone": {
         "whose near field is not known": all_but(
             "line on x", "oblique line", "rounded line", "sparse", "dead elements"

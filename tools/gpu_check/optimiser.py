@@ -7,9 +7,9 @@ import numpy as np
 
 from jaxarray import geometry, optimize
 from jaxarray._core.platform import shaped_for
-from jaxarray.optimize import _descent
-from jaxarray.optimize._loss import Stage
-from jaxarray.optimize._problem import Problem
+from jaxarray.optimize._descent import device
+from jaxarray.optimize._problem import Conditions, Problem
+from jaxarray.optimize._run.track import Search
 from tools.gpu_check.counting import Job
 
 
@@ -17,17 +17,15 @@ def _turn(array, starts=1, wavelengths=(1.0,)):
     variable, goal = optimize.complex_weights(), optimize.lowest_sidelobes(6)
     scans = tuple(optimize.Scan(0.0, 0.0, wavelength) for wavelength in wavelengths)
     with shaped_for("gpu"):
-        problem = Problem(
-            array, list(goal.parts), variable, scans, half_space=False, superdirective=False, seed=0
-        )
+        problem = Problem(array, list(goal.parts), variable, Conditions(scans))
 
     def turn(stage, descents):
         with shaped_for("gpu"):
-            return jax.vmap(functools.partial(_descent.turn, problem.model, stage, 0.1))(descents)
+            return jax.vmap(functools.partial(device.turn, problem.model, stage, 0.1))(descents)
 
     return turn, (
-        Stage(variable, problem.samples, 2.0, 0.0),
-        _descent.begin(np.ones((starts, 2 * array.size))),
+        Search(problem, np.random.default_rng(0)).stage(variable, 0),
+        device.begin(np.ones((starts, 2 * array.size))),
     )
 
 

@@ -1,7 +1,7 @@
 """Weights or positions that meet goals, by gradient optimisation."""
 
 import dataclasses
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
@@ -16,18 +16,34 @@ from jaxarray._studies.config import ArrayConfig
 from jaxarray._studies.outcome import Outcome, Table
 from jaxarray._studies.schema import KeyFault, Many, located
 from jaxarray._studies.sections.goal import GoalSection, Setting
+from jaxarray._studies.sections.hardware import Hardware
 from jaxarray._studies.sections.solver import Scans, Solver
 from jaxarray._studies.sections.taper.kinds import TaperSection, Uniform
-from jaxarray._studies.sections.vary import Complex, MovedPositions, Start, TaperLevels, Thinning, VarySection
+from jaxarray._studies.sections.vary import Complex, Layout, Start, TaperLevels, Tiling, VarySection
 from jaxarray._studies.standard import shaped_outcome, standard_outcome
+from jaxarray._studies.units import format_frequency
 from jaxarray.geometry import AntennaArray
 from jaxarray.optimize import Check, Goal, Solution
-from jaxarray.optimize._shared import ScanView
+from jaxarray.optimize._shared import ScanView, Solved, announced, axis_name, solved, solved_with_fewest
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _MOST_PRINTED_MISSES = 5
+_FEWEST_STEPS_TO_DRAW = 10
+_DETAILS = (
+    "met",
+    "converged",
+    "advice",
+    "peak_sidelobe_db",
+    "lower_bound_db",
+    "least_gain_dbi",
+    "regular_sidelobe_db",
+    "parameters",
+    "failed",
+    "scans",
+    "steering",
+)
 _COMPARED = ("directivity_dbi", "beamwidth_theta", "beamwidth_phi", "peak_sidelobe_db", "taper_efficiency")
 
 
@@ -36,14 +52,13 @@ class Config(ArrayConfig):
     vary: VarySection = Field(default=Complex(), description="What may change.")
     taper: TaperSection = Field(default=Uniform(), description="The weights to start from, before steering.")
     scan: Scans = Field(default=Scans(), description="Further conditions that the goals must hold in.")
+    hardware: Hardware = Field(default=Hardware(), description="Elements that are dead.")
     solver: Solver = Field(default=Solver(), description="How the optimiser searches.")
 
     @model_validator(mode="after")
     def _check_frequencies(self) -> Self:
         if self.scan.frequencies and self.scale.frequency is None:
             raise KeyFault("frequency", "is missing, and scan.frequencies needs it")
-        if self.beam.phase_frequency is not None:
-            raise KeyFault("beam.phase_frequency", "has no use here: each frequency is steered on its own")
         return self
 
 
@@ -58,6 +73,8 @@ def _checks_table(config: Config, solution: Solution) -> Table:
         "theta": lambda check: check.theta,
         "phi": lambda check: check.phi,
     }
+    if any(check.unit != "dB" for check in solution.checks):
+        values["unit"] = lambda check: check.unit
     if len({(scan.theta, scan.phi) for scan in solution.scans}) > 1:
         values |= {"beam_theta": lambda check: check.scan.theta, "beam_phi": lambda check: check.scan.phi}
     if config.scan.frequencies:
@@ -69,6 +86,7 @@ def _checks_table(config: Config, solution: Solution) -> Table:
 def _comparison(config: Config, array: AntennaArray, taper: np.ndarray, after: Mapping[str, Any]) -> Table:
     scale = config.scale
     weights = taper * config.beam.weights(array, scale)
+    weights[config.hardware.failed] = 0
     stated = config.stated_beam(array)
     before = analysis.analyze(
         array, weights, wavelength=scale.wavelength, half_space=config.analysis.half_space, **stated
@@ -91,7 +109,10 @@ def _summary(config: Config, solution: Solution) -> Iterator[tuple[str, str]]:
     if isinstance(innermost, TaperLevels) and solution.parameters is not None:
         for key, level in zip(config.taper.levels(), solution.parameters, strict=True):
             yield f"taper.{key}", f"{level:.3f}"
-    yield from solution.rows()[len(solution.checks) :]
+    for label, text in solution.rows()[len(solution.checks) :]:
+        set_for = f"wavelength {config.beam.phase_wavelength(config.scale):g}"
+        frequency = config.beam.phase_frequency or config.scale.frequency
+        yield label, text.replace(set_for, format_frequency(frequency)) if frequency else text
 
 
 def _convergence(solution: Solution) -> "Figure":
@@ -114,23 +135,27 @@ def _convergence(solution: Solution) -> "Figure":
 
 
 def _figures(
-    config: Config,
-    array: AntennaArray,
-    taper: np.ndarray,
-    goals: Sequence[Goal],
-    solution: Solution,
+    config: Config, array: AntennaArray, taper: np.ndarray, result: Solved
 ) -> dict[str, Callable[[], "Figure"]]:
-    def compared(index: int) -> dict[str, Callable[[], "Figure"]]:
-        view = ScanView(array, taper, goals, solution, index, config.analysis.half_space)
-        return BeforeAfter(view, config.scale).figures()
+    solution = result.solution
 
-    figures = compared(0)
+    def compared(index: int, suffix: str) -> dict[str, Callable[[], "Figure"]]:
+        drawn = BeforeAfter(ScanView(array, taper, result, index), config.scale).figures()
+        return {f"{name}{suffix}": draw for name, draw in drawn.items()}
+
+    figures = compared(0, "")
     worst = max(solution.checks, key=lambda check: 0.0 if check.met else check.excess_db or 0.0)
     if index := solution.scans.index(worst.scan):
-        figures |= {f"{name}_worst_scan": draw for name, draw in compared(index).items()}
-    if len(solution.history):
+        figures |= compared(index, "_worst_scan")
+    for name, index in _further_beams(result).items():
+        figures |= compared(index, f"_{name}")
+    if len(solution.history) > _FEWEST_STEPS_TO_DRAW:
         figures["convergence"] = lambda: _convergence(solution)
-    if isinstance(config.vary, MovedPositions | Thinning):
+    if isinstance(config.vary, Tiling):
+        figures["tiles"] = lambda: plots.tiles(
+            array, np.asarray(solution.parameters), solution.taper, unit=config.scale.unit
+        )
+    elif isinstance(config.vary, Layout):
         designs = {"Before": (array, taper), "After": (solution.array, solution.taper)}
         figures["layouts"] = lambda: plots.layouts(designs, unit=config.scale.unit)
     else:
@@ -139,46 +164,83 @@ def _figures(
     return figures
 
 
-def run(config: Config) -> Outcome:
-    array, goals = config.build_array(), []
-    with located("taper"):
-        taper = config.taper.weights(array)
-    theta, phi, wavelength = np.transpose(config.scan.conditions(config.beam, config.scale))
-    setting = Setting(config.analysis.half_space, config.scale)
+def _further_beams(result: Solved) -> dict[str, int]:
+    """The name and the first case of each difference beam, less one that is the solution's own beam."""
+    cases, scans = result.problem.cases, len(result.solution.scans)
+    return {
+        f"difference_{axis_name(axis)}": index
+        for index in range(scans, len(cases), scans)
+        if (axis := cases[index].difference)
+    }
+
+
+def _goals(config: Config, array: AntennaArray) -> list[Goal]:
+    by_beam: dict[str | None, list[Goal]] = {}
     for index, section in enumerate(config.goal):
         with located(f"goal[{index}]"):
-            goals.append(section.build(array, setting))
+            goal = section.build(array, Setting(config.analysis.half_space, config.scale))
+        by_beam.setdefault(section.difference, []).append(goal)
+    with located("goal"):
+        return by_beam.pop(None, []) + [
+            optimize.difference_beam(goals, str(axis)) for axis, goals in by_beam.items()
+        ]
+
+
+def _solved(config: Config, array: AntennaArray, taper: np.ndarray) -> Solved:
+    goals, vary = _goals(config, array), config.vary
     with located("vary"):
-        variable = config.vary.build(Start(array, config.taper, config.scale))
+        variable = vary.build(Start(array, config.taper, config.scale))
+    theta, phi, wavelength = np.transpose(config.scan.conditions(config.beam, config.scale))
+    has_shifters = config.beam.phase_frequency is not None or (
+        isinstance(vary, Tiling) and vary.element_shifters
+    )
     options: dict[str, Any] = config.solver.model_dump(exclude={"checkpoint"}) | {
         "vary": variable,
         # A shaped beam has better starts of its own than equal weights.
         "weights": None if isinstance(config.taper, Uniform) else taper,
+        "failed": config.hardware.failed or None,
         "theta": theta,
         "phi": phi,
         "wavelength": wavelength,
+        "phase_wavelength": config.beam.phase_wavelength(config.scale) if has_shifters else None,
         "half_space": config.analysis.half_space,
     }
+    if isinstance(vary, Layout) and vary.fewest:
+        return solved_with_fewest(array, goals, **options)
 
-    def solve(checkpoint: Path | None) -> Solution:
-        return optimize.solve(array, goals, checkpoint=checkpoint, **options)
+    def solve(checkpoint: Path | None) -> Solved:
+        return solved(array, goals, checkpoint=checkpoint, **options)
 
-    solution = resuming.resumed(config, solve) if config.solver.checkpoint else solve(None)
-    shaped = ScanView(array, taper, goals, solution, 0, config.analysis.half_space).shaped_region()
+    return resuming.resumed(config, solve) if config.solver.checkpoint else solve(None)
+
+
+def run(config: Config) -> Outcome:
+    array = config.build_array()
+    with located("taper"):
+        taper = config.taper.weights(array)
+    result = _solved(config, array, taper)
+    solution, (scan, difference) = announced(result), result.problem.cases[0]
+    shaped = ScanView(array, taper, result, 0).shaped_region()
     # Levels are relative to the power towards the first scan, so that is where a pencil beam has its peak.
-    beam = {"shaped": shaped} if shaped else {"near": (float(theta[0]), float(phi[0])), "difference": False}
+    near = (config.beam.direction(array, config.scale) if config.beam.phase_frequency else None) or (
+        scan.theta,
+        scan.phi,
+    )
+    beam = {"shaped": shaped} if shaped else {"near": near, "difference": difference is not None}
     outcome = standard_outcome(config, solution.array, solution.weights, **beam)
     tables = {"checks": _checks_table(config, solution)}
     if shaped:
         outcome = shaped_outcome(outcome, config.scale.wavelength)
     else:
         tables["comparison"] = _comparison(config, array, taper, outcome.metrics)
-    keys = ("met", "converged", "peak_sidelobe_db", "lower_bound_db", "parameters", "scans")
-    details = {key: getattr(solution, key) for key in keys} | {"steps": len(solution.history)}
+    details = {key: getattr(solution, key) for key in _DETAILS} | {"steps": len(solution.history)}
     return dataclasses.replace(
         outcome,
         summary=[*_summary(config, solution), *outcome.summary],
         tables=tables,
         details={**outcome.details, "optimize": details},
-        figures={**_figures(config, array, taper, goals, solution), **outcome.figures},
+        further_weights={
+            name: result.steered[index].weights for name, index in _further_beams(result).items()
+        },
+        figures={**_figures(config, array, taper, result), **outcome.figures},
     )

@@ -13,6 +13,7 @@ from jaxarray._response import is_embedded, unturned_elements
 from jaxarray._studies.schema import KeyFault, Many, Pair, Phi, Positive, Section, Theta, one_of
 from jaxarray._studies.sections.array.kinds import ArraySection
 from jaxarray._studies.sections.contour import ContourSection
+from jaxarray._studies.sections.envelope import EnvelopeKeys
 from jaxarray._studies.sections.region import RegionSection
 from jaxarray._studies.sections.taper.kinds import TaperSection, Uniform
 from jaxarray._studies.sections.tolerances import TolerancesSection
@@ -29,6 +30,10 @@ class Setting(NamedTuple):
 
 
 class _Goal(Section):
+    difference: Literal["x", "y", "z"] | None = Field(
+        default=None, description="The goal is for the difference beam whose halves lie along this axis."
+    )
+
     @abc.abstractmethod
     def build(self, array: AntennaArray, setting: Setting) -> Goal:
         """The goal for this array."""
@@ -45,7 +50,11 @@ class _Regional(_Goal):
 
     @model_validator(mode="after")
     def _check_place(self) -> Self:
-        if not (self.region or self.outside or self.mainlobe_halfwidth):
+        is_placed = bool(self.region or self.outside or self.mainlobe_halfwidth)
+        if getattr(self, "first_nulls", False):
+            if is_placed:
+                raise KeyFault("first_nulls", "cannot be given with a region, outside or mainlobe_halfwidth")
+        elif not is_placed:
             raise KeyFault("region", "is missing; give it, or outside, or mainlobe_halfwidth")
         return self
 
@@ -60,9 +69,66 @@ class LowestSidelobes(_Regional):
     kind: Literal["lowest_sidelobes"] = Field(
         default="lowest_sidelobes", description="Make the highest level in the region least."
     )
+    first_nulls: bool = Field(
+        default=False, description="The region is all beyond the design's own first nulls."
+    )
 
     def build(self, array: AntennaArray, setting: Setting) -> Goal:
-        return optimize.lowest_sidelobes(self.place())
+        return optimize.lowest_sidelobes(None if self.first_nulls else self.place())
+
+
+class SidelobesBelow(_Goal):
+    kind: Literal["sidelobes_below"] = Field(
+        default="sidelobes_below", description="A level for all beyond the design's own first nulls."
+    )
+    sidelobe_db: float = Field(description="How far below the beam; 30 and -30 mean the same.")
+
+    def build(self, array: AntennaArray, setting: Setting) -> Goal:
+        return optimize.sidelobes_below(self.sidelobe_db)
+
+
+class Beamwidth(_Goal):
+    kind: Literal["beamwidth"] = Field(default="beamwidth", description="A limit on the half-power width.")
+    at_most: Many[Positive] = Field(description="Degrees: in every plane, or along θ and along φ.")
+
+    def build(self, array: AntennaArray, setting: Setting) -> Goal:
+        return optimize.beamwidth(self.at_most)
+
+
+class DifferenceSlope(_Goal):
+    kind: Literal["difference_slope"] = Field(
+        default="difference_slope", description="The slope of a difference beam's null."
+    )
+    at_least: float | None = Field(
+        default=None, description="The least ratio to the steepest possible; without it, the most."
+    )
+
+    def build(self, array: AntennaArray, setting: Setting) -> Goal:
+        return optimize.difference_slope(self.at_least)
+
+
+class UnderEnvelope(_Goal, EnvelopeKeys):
+    kind: Literal["under_envelope"] = Field(
+        default="under_envelope", description="Stay under a gain or EIRP against the angle from the beam."
+    )
+    element_power: Positive | None = Field(
+        default=None, description="Watts at the strongest element, for eirp_dbw."
+    )
+    loss_db: float = Field(default=0.0, ge=0, description="The loss between the drive and the air.")
+    name: str = Field(default="Envelope", description="The goal's label in the results.")
+
+    def build(self, array: AntennaArray, setting: Setting) -> Goal:
+        return optimize.under_envelope(
+            self.envelope(), element_power=self.element_power, loss_db=self.loss_db, name=self.name
+        )
+
+
+class LeastGain(_Regional):
+    kind: Literal["least_gain"] = Field(default="least_gain", description="The least gain in the region.")
+    at_least_dbi: float | None = Field(default=None, description="The least allowed; without it, the most.")
+
+    def build(self, array: AntennaArray, setting: Setting) -> Goal:
+        return optimize.least_gain(self.place(), self.at_least_dbi)
 
 
 class TwoWaySidelobes(_Regional):
@@ -230,6 +296,8 @@ if TYPE_CHECKING:
 else:
     GoalSection = one_of(
         LowestSidelobes,
+        SidelobesBelow,
+        Beamwidth,
         TwoWaySidelobes,
         ExpectedSidelobes,
         UpperMask,
@@ -239,6 +307,9 @@ else:
         LobeHeights,
         ShapedBeam,
         Footprint,
+        UnderEnvelope,
+        LeastGain,
+        DifferenceSlope,
         Directivity,
         Efficiency,
     )

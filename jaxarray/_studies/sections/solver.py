@@ -1,18 +1,31 @@
 """[scan] and [solver]: the conditions that goals hold in, and how the optimiser searches."""
 
 import itertools
+from collections.abc import Mapping
+from typing import Any
 
-from pydantic import Field
+from pydantic import Field, ValidationInfo, field_validator
 
 from jaxarray._studies.schema import Count, Many, Phi, Section, Theta
 from jaxarray._studies.sections.beam import Beam
+from jaxarray._studies.sweep.values import listed
 from jaxarray._studies.units import Frequency, Scale
 
 
 class Scans(Section):
-    theta: Many[Theta] = Field(default=[], description="Further angles to steer to; by default beam.theta.")
+    """Each key is one value, a list, or a range as in [sweep]."""
+
+    theta: Many[Theta] = Field(
+        default=[],
+        description="Further angles to steer to: a list, or a range as in [sweep]; by default beam.theta.",
+    )
     phi: Many[Phi] = Field(default=[], description="The planes of those angles; by default beam.phi.")
     frequencies: Many[Frequency] = Field(default=[], description="Frequencies besides `frequency`.")
+
+    @field_validator("theta", "phi", "frequencies", mode="before")
+    @classmethod
+    def _expand_range(cls, given: Any, info: ValidationInfo) -> Any:
+        return listed(f"scan.{info.field_name}", given) if isinstance(given, Mapping) else given
 
     def conditions(self, beam: Beam, scale: Scale) -> list[tuple[float, float, float]]:
         """Every distinct θ, φ and wavelength, starting with those of [beam] and ``frequency``."""

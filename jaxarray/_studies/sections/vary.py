@@ -8,12 +8,14 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from jaxarray import optimize
+from jaxarray._core import checks
 from jaxarray._core.arrays import Array
-from jaxarray._studies.schema import Count, KeyFault, Pair, Positive, Section, one_of
+from jaxarray._studies.schema import Count, KeyFault, Many, Pair, Positive, Section, one_of
 from jaxarray._studies.sections.taper.base import Taper
-from jaxarray._studies.units import Length, Scale
+from jaxarray._studies.units import WAVELENGTHS, Distance, Length, LengthUnit, Scale
 from jaxarray.errors import InputError
 from jaxarray.geometry import AntennaArray
+from jaxarray.hardware import subarray_labels
 from jaxarray.optimize import Variable
 
 _USUAL_LEVELS_DB = (18.0, 80.0)
@@ -108,11 +110,9 @@ class Subarrays(Vary):
     def _labels(self, array: AntennaArray) -> np.ndarray:
         if self.shape is None:
             return np.array(self.groups)
-        lattice = array._layout.lattice
-        if lattice is None:
+        if array._layout.lattice is None:
             raise InputError("shape needs elements on a lattice along x and y; list their groups instead")
-        columns, rows = np.unravel_index(lattice.sites, lattice.shape)
-        return columns // self.shape[0] * lattice.shape[1] + rows // self.shape[1]
+        return subarray_labels(array, self.shape)
 
     def build(self, start: Start) -> Variable:
         return optimize.subarray_gains(self._labels(start.array), self.weights.build(start))
@@ -142,7 +142,18 @@ class TaperLevels(Vary):
         return optimize.parametric(weights, first, bounds=(low, high))
 
 
-_TIED = (Symmetric, SeparableWeights, Subarrays, TaperLevels)
+class SharedWeights(Vary):
+    kind: Literal["shared"] = Field(
+        default="shared", description="Some elements have one weight for the sum and the difference beams."
+    )
+    elements: list[int] = Field(description="The numbers of those elements, from 0.")
+    weights: _Shared = Field(default=Amplitude(), description="What varies in each beam's weights.")
+
+    def build(self, start: Start) -> Variable:
+        return optimize.shared_weights(self.elements, self.weights.build(start))
+
+
+_TIED = (Symmetric, SeparableWeights, Subarrays, TaperLevels, SharedWeights)
 
 if TYPE_CHECKING:
     _Weights = Vary
@@ -150,16 +161,39 @@ else:
     _Weights = _choice(*_TIED)
 
 
-class MovedPositions(Vary):
+class Layout(Vary):
+    """A variable that chooses the elements or their places."""
+
+    weights: _Weights | None = Field(
+        default=None, description="What varies in the weights; nothing by default."
+    )
+    symmetric: bool = Field(default=False, description="The layout is its own mirror image.")
+    pinned: list[int] = Field(
+        default=[], description="The numbers of elements, from 0, that stay as they are."
+    )
+    max_gap: Length | None = Field(default=None, description="The widest gap that may be left.")
+    fewest: bool = Field(default=False, description="Find the fewest elements that meet the limits.")
+
+    def _rules(self, start: Start) -> dict[str, Any]:
+        return {
+            "vary": self.weights and self.weights.build(start),
+            "symmetric": self.symmetric,
+            "pinned": self.pinned,
+            "max_gap": self.max_gap and start.scale.of(self.max_gap),
+        }
+
+
+class MovedPositions(Layout):
     kind: Literal["positions"] = Field(default="positions", description="Where the elements are.")
     min_spacing: Length = Field(description="The least distance between elements.")
     radius: Length | None = Field(default=None, description="Of a circle that the elements stay in.")
     size: Pair[Length] | None = Field(
         default=None, description="Instead, a box about the layout's middle, or the length of a line."
     )
-    weights: _Weights | None = Field(
-        default=None, description="What varies in the weights; nothing by default."
+    along: Literal["ring"] | list[list[float]] | None = Field(
+        default=None, description="Instead, stay on the layout's ring, or on the curve through these points."
     )
+    unit: LengthUnit = Field(default=WAVELENGTHS, description="The unit of those points.")
 
     @model_validator(mode="after")
     def _check_aperture(self) -> Self:
@@ -179,22 +213,50 @@ class MovedPositions(Vary):
         return np.array([middle[:2] - half, middle[:2] + half])
 
     def build(self, start: Start) -> Variable:
+        along: Any = self.along
+        if isinstance(along, list):
+            along = checks.concrete("along", along) * start.scale.of(Distance(1, self.unit))
         return optimize.positions(
             start.scale.of(self.min_spacing),
             aperture=self._aperture(start),
-            vary=None if self.weights is None else self.weights.build(start),
+            along=along,
+            **self._rules(start),
         )
 
 
-class Thinning(Vary):
+class Thinning(Layout):
     kind: Literal["thinning"] = Field(default="thinning", description="Which elements are on.")
-    count: Count = Field(description="How many stay on.")
+    count: Count | None = Field(default=None, description="How many stay on; with fewest, the most.")
+
+    @model_validator(mode="after")
+    def _check_count(self) -> Self:
+        if self.count is None and not self.fewest:
+            raise KeyFault("count", "is missing; give it, or fewest = true")
+        return self
 
     def build(self, start: Start) -> Variable:
-        return optimize.thinning(self.count)
+        return optimize.thinning(self.count or start.array.size, **self._rules(start))
+
+
+class Tiling(Vary):
+    kind: Literal["tiling"] = Field(default="tiling", description="Which elements form each subarray.")
+    shapes: Many[str | list[tuple[int, int]]] = Field(
+        default=["domino"],
+        description="domino, l_tromino, l_tetromino, t_tetromino, l_octomino, or lists of lattice sites.",
+    )
+    element_shifters: bool = Field(
+        default=False, description="Each tile has a true time delay, and each element a phase shifter."
+    )
+    weights: _Free | None = Field(
+        default=None, description="What varies in the tiles' gains; nothing by default."
+    )
+
+    def build(self, start: Start) -> Variable:
+        gains = None if self.weights is None else self.weights.build(start)
+        return optimize.tiling(self.shapes, element_shifters=self.element_shifters, vary=gains)
 
 
 if TYPE_CHECKING:
     VarySection = Vary
 else:
-    VarySection = _choice(*_TIED, MovedPositions, Thinning, default="complex")
+    VarySection = _choice(*_TIED, MovedPositions, Thinning, Tiling, default="complex")

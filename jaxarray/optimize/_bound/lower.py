@@ -15,7 +15,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from jaxarray._core.decibels import amplitude_to_db
-from jaxarray._core.elementary import power
+from jaxarray._core.elementary import power, quick_phasor
 from jaxarray._core.sphere import tangents
 from jaxarray._response import shares_pattern
 from jaxarray.geometry import AntennaArray
@@ -29,14 +29,27 @@ MOST_ELEMENTS = 1296
 _NEAR_THE_TOP = 0.98
 _SAMPLES_PER_ELEMENT = 4
 _SPARE_SAMPLES = 512
+_ROWS_IN_CACHE = 32
 _EPSILON = np.finfo(np.float64).eps
 
 
 def _rows(steered: SteeredTaper, vectors: np.ndarray) -> np.ndarray:
     """What takes a taper to the field at ``vectors``, ``(K, C, N)``: one number, or θ̂ and φ̂."""
     response = steered.response
-    matrix = response.matrix(vectors) * response.phasors(steered.scan.vector).conj()
-    return matrix if response.components == 1 else tangents(vectors) @ matrix
+    if not shares_pattern(steered.array):
+        matrix = response.matrix(vectors) * response.phasors(steered.scan.vector).conj()
+        return matrix if response.components == 1 else tangents(vectors) @ matrix
+    amplitudes, rows = (
+        np.sqrt(response.element_powers(vectors)[:, :1]),
+        np.empty((len(vectors), 1, steered.array.size), complex),
+    )
+    for start in range(0, len(vectors), _ROWS_IN_CACHE):
+        some = slice(start, start + _ROWS_IN_CACHE)
+        turns = (
+            (vectors[some] - steered.scan.vector) @ steered.array._layout.columns / steered.scan.wavelength
+        )
+        np.multiply(quick_phasor(turns), amplitudes[some], out=rows[some, 0])
+    return rows
 
 
 def _highest_nearby(places: np.ndarray, levels: np.ndarray, most: int) -> np.ndarray:
@@ -129,19 +142,21 @@ def lower_bound_db(
         _rows(beam, np.vstack([beam.scan.vector, some]))
         for beam, some in zip(beams, _chosen(beams, vectors), strict=True)
     ]
-    rows = np.concatenate([part[1:] / np.abs(part[0]).max() for part in parts])
+    for part in parts:
+        part.view(float)[:] /= np.abs(part[0]).max()
+    rows = np.concatenate([part[1:] for part in parts]) if len(parts) > 1 else parts[0][1:]
     farthest = np.linalg.norm(array.positions, axis=1).max()
     wavenumber = 2 * np.pi / min(scan.wavelength for scan in scans)
-    error = 4 * _EPSILON * (2 + wavenumber * farthest)
+    error = 8 * _EPSILON * (2 + wavenumber * farthest)
     if shares_pattern(array):
         # Coincident elements act as one, and every beam is Σw.
         positions, kept = np.unique(array._layout.offsets, axis=0, return_index=True)
-        rows, beam_rows = rows[..., kept], np.ones((1, len(kept)))
+        rows, beam_rows = rows[..., kept] if len(kept) < array.size else rows, np.ones((1, len(kept)))
         if (asymmetry := _asymmetry(positions)) <= 8 * _EPSILON * farthest:
             # Conjugate-symmetric weights keep the real part of any pattern, and lose nothing.
             rows, error = rows.real + rows.imag, error + 2 * wavenumber * asymmetry
     else:
-        (on_beam,) = (part[0] / np.abs(part[0]).max() for part in parts)
+        (on_beam,) = (part[0] for part in parts)
         kept = np.flatnonzero(rows.any(axis=(0, 1)) | on_beam.any(axis=0))
         # With the strongest polarization and the weakest, the bound is tight if there is only one.
         beam_rows = np.linalg.svd(on_beam, full_matrices=False)[0].conj().T @ on_beam

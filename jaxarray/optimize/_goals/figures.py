@@ -50,6 +50,18 @@ class _Custom:
         return jnp.asarray(value, float)
 
 
+def is_towards_beam(figure: Figure) -> bool:
+    """Whether the figure is measured in the direction of the beam, as if that were its peak."""
+    return figure.function is _efficiency_db or isinstance(figure.function, _Directivity)
+
+
+def ratio_db(at_least: float) -> float:
+    ratio = checks.number("at_least", at_least)
+    if not 0 < ratio <= 1:
+        raise InputError(f"at_least must be a ratio above 0 and at most 1, such as 0.9, not {ratio:g}")
+    return power_to_db(ratio)
+
+
 def directivity(at_least_dbi: float | None = None, *, half_space: bool = False) -> Goal:
     """The most directivity in the direction of the beam, or at least ``at_least_dbi``, in the worst scan.
 
@@ -69,12 +81,7 @@ def efficiency(at_least: float | None = None) -> Goal:
 
     >>> floor = efficiency(0.9)
     """
-    limit = None
-    if at_least is not None:
-        ratio = checks.number("at_least", at_least)
-        if not 0 < ratio <= 1:
-            raise InputError(f"at_least must be a ratio above 0 and at most 1, such as 0.9, not {ratio:g}")
-        limit = power_to_db(ratio)
+    limit = None if at_least is None else ratio_db(at_least)
     return Goal((Figure("Efficiency", _efficiency_db, upper=False, limit_db=limit),))
 
 

@@ -21,6 +21,8 @@ from jaxarray.optimize._regions.shapes import circle
 from jaxarray.synthesis import elliott
 
 _ON_STEP = 1e-9
+# A line's rms width as a share of its rms length; this allows for the rounding in a layout file.
+_STRAIGHT = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +70,7 @@ class _Steps(Region):
 
 def _axis_of(array: AntennaArray) -> np.ndarray:
     extents, axes = principal_axes(np.asarray(checks.untraced("array", check_array(array)).positions))
-    if array.size < 3 or not extents[1] < 1e-6 * extents[0]:
+    if array.size < 3 or not extents[1] < _STRAIGHT * extents[0]:
         raise InputError(
             "array must be a line of three or more elements for its lobes to be counted; "
             "otherwise give an upper_mask for each region"

@@ -61,7 +61,7 @@ def _shaped(
             "give ripple_db or sidelobe_db"
         )
     # Left free, a wide transition would grow a lobe higher than the beam.
-    parts.append(Limit("Transition", widened & ~region, ripple, minimize=is_free))
+    parts.append(Limit("Transition", widened & ~region, ripple, minimize=is_free, floating=True))
     if sidelobe_db is None:
         return Goal((*parts, Limit("Peak sidelobe", ~widened, 0.0, minimize=True)))
     return Goal((*parts, Limit("Sidelobes", ~widened, level_below("sidelobe_db", sidelobe_db))))

@@ -9,10 +9,12 @@ import numpy as np
 
 from jaxarray._core import checks
 from jaxarray._core.arrays import ArrayLike
+from jaxarray._core.decibels import power_to_db
 from jaxarray._core.grids import angles_of
 from jaxarray.errors import InputError, JaxarrayWarning
 from jaxarray.optimize._parts import Goal, Limit, Region, Scan
 from jaxarray.optimize._regions.shapes import check_region, mainlobe, points
+from jaxarray.optimize._regions.star import Beyond, BeyondNulls
 
 Level: TypeAlias = float | Callable[[np.ndarray, np.ndarray], ArrayLike]
 
@@ -57,15 +59,48 @@ def _mask(name: str, region: Region, level_db: Level, upper: bool) -> Goal:
     return Goal((Limit(name, check_region(region), level, upper),))
 
 
-def lowest_sidelobes(region: Region | float) -> Goal:
+def _beyond_nulls() -> Region:
+    return BeyondNulls(np.zeros(1))
+
+
+def lowest_sidelobes(region: Region | float | None) -> Goal:
     """Make the highest level in ``region`` as low as it can be.
 
-    A number stands for everything further than that many degrees from the beam.
+    A number stands for everything further than that many degrees from the beam. None stands for all
+    that lies beyond the design's own first nulls, as in ``analyze``; something else must then keep the beam
+    narrow, such as equal amplitudes or a ``beamwidth``.
 
     >>> from jaxarray.optimize import interval
     >>> all_round, on_one_side = lowest_sidelobes(10), lowest_sidelobes(interval(10, 90))
     """
-    return Goal((Limit("Peak sidelobe", sidelobe_region(region), 0.0, minimize=True),))
+    where = _beyond_nulls() if region is None else sidelobe_region(region)
+    return Goal((Limit("Peak sidelobe", where, 0.0, minimize=True),))
+
+
+def sidelobes_below(sidelobe_db: float) -> Goal:
+    """Keep all that lies beyond the design's own first nulls at least ``sidelobe_db``, of either sign, down.
+
+    >>> most_gain_at_25_db = sidelobes_below(25)
+    """
+    return Goal((Limit("Sidelobes", _beyond_nulls(), level_below("sidelobe_db", sidelobe_db)),))
+
+
+def beamwidth(at_most: ArrayLike) -> Goal:
+    """Keep the half-power beamwidth within so many degrees: in every plane, or (along θ, along φ).
+
+    The pattern is held at or below half power from half that angle to each side of the beam's direction. The
+    result reports the level there.
+
+    >>> narrow = [lowest_sidelobes(None), beamwidth(8)]
+    """
+    widths = checks.number_list("at_most", at_most, checks.positive)
+    if len(widths) not in (1, 2) or widths.max() > 180:
+        raise InputError(f"at_most must be one width or two, of at most 180 degrees, not {widths.tolist()}")
+    along, across = np.radians(widths[[0, -1]]) / 2
+    bearings = np.arange(360) * np.pi / 180
+    radii = 1 / np.hypot(np.cos(bearings) / along, np.sin(bearings) / across)
+    name = f"Edge of a beamwidth of {' by '.join(f'{width:g}°' for width in widths)}"
+    return Goal((Limit(name, Beyond(radii) & ~Beyond(1.25 * radii), power_to_db(0.5)),))
 
 
 def upper_mask(region: Region, level_db: Level, *, name: str = "Upper mask") -> Goal:

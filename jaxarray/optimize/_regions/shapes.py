@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from jaxarray._core import checks
+from jaxarray._core import checks, packing
 from jaxarray._core.arrays import ArrayLike
 from jaxarray._core.grids import unit_vectors
 from jaxarray._core.sphere import ZENITH, across, angle_between, on_circle, on_cones
@@ -36,7 +36,7 @@ def circle(axis: np.ndarray, polar: float, pitch: float) -> np.ndarray:
 
 
 @dataclass(frozen=True, eq=False)
-class _Zone(Region):
+class Zone(Region):
     """From ``near`` to ``far`` radians off an axis, which by default is the beam. A pole is no edge."""
 
     axis: np.ndarray | None
@@ -55,12 +55,15 @@ class _Zone(Region):
         rims = [polar for polar in {self.near, self.far} if 0 < polar < math.pi]
         return [circle(self._axis(scan), polar, pitch) for polar in sorted(rims)]
 
+    def _halfwidth(self) -> float:
+        return self.far if self.axis is None and not self.near else 0.0
+
 
 @dataclass(frozen=True)
 class _Sector(Region):
     """A zone about +z, within ``reach`` radians of the azimuth ``middle``."""
 
-    zone: _Zone
+    zone: Zone
     middle: float
     reach: float
 
@@ -92,9 +95,7 @@ class _Points(Region):
     vectors: np.ndarray
 
     def _margin(self, vectors: np.ndarray, scan: Scan) -> np.ndarray:
-        from scipy.spatial import KDTree
-
-        chords = KDTree(self.vectors).query(np.nan_to_num(vectors))[0]
+        chords = packing.nearest(np.nan_to_num(vectors), self.vectors)[0]
         return -2 * np.arcsin(np.minimum(chords / 2, 1))
 
     def _outline(self, pitch: float, scan: Scan) -> list[np.ndarray]:
@@ -120,7 +121,7 @@ def _pair(name: str, value: ArrayLike) -> list[float]:
 
 def mainlobe(halfwidth: float) -> Region:
     """Within ``halfwidth`` degrees of the beam, wherever it points; ``~mainlobe(10)`` is the sidelobes."""
-    return _Zone(None, 0, _halfwidth(halfwidth))
+    return Zone(None, 0, _halfwidth(halfwidth))
 
 
 def cone(theta: float, phi: float, halfwidth: float) -> Region:
@@ -129,7 +130,7 @@ def cone(theta: float, phi: float, halfwidth: float) -> Region:
     >>> sidelobes_but_one = ~(mainlobe(10) | cone(40, 90, 5))
     """
     axis = unit_vectors(np.float64(checks.number("theta", theta)), np.float64(checks.number("phi", phi)))
-    return _Zone(axis, 0, _halfwidth(halfwidth))
+    return Zone(axis, 0, _halfwidth(halfwidth))
 
 
 def sector(theta: ArrayLike = (0, 180), phi: ArrayLike | None = None) -> Region:
@@ -145,7 +146,7 @@ def sector(theta: ArrayLike = (0, 180), phi: ArrayLike | None = None) -> Region:
             f"theta must rise within 0 to 180 degrees, not ({near:g}, {far:g}); "
             "for the signed θ of a line use interval"
         )
-    zone = _Zone(ZENITH, math.radians(near), math.radians(far))
+    zone = Zone(ZENITH, math.radians(near), math.radians(far))
     first, last = (0.0, 360.0) if phi is None else _pair("phi", phi)
     if abs(last - first) >= 360:
         return zone
@@ -159,7 +160,7 @@ def interval(start: float, stop: float) -> Region:
     >>> both_sides = interval(-60, -40) | interval(40, 60)
     """
     start, stop = checks.theta_range(start, stop)
-    return _Zone(X_AXIS, math.radians(90 - stop), math.radians(90 - start))
+    return Zone(X_AXIS, math.radians(90 - stop), math.radians(90 - start))
 
 
 def points(theta: ArrayLike, phi: ArrayLike = 0) -> Region:
@@ -172,4 +173,4 @@ def points(theta: ArrayLike, phi: ArrayLike = 0) -> Region:
 
 def everywhere() -> Region:
     """Every direction."""
-    return _Zone(ZENITH, 0, math.pi)
+    return Zone(ZENITH, 0, math.pi)

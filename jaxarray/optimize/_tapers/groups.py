@@ -8,10 +8,11 @@ import numpy as np
 from jaxarray._core import checks
 from jaxarray._core.arrays import Array, ArrayLike, HostOrTraced, Real, namespace, pytree
 from jaxarray._core.elementary import power
+from jaxarray._core.packing import nearest
 from jaxarray.errors import InputError
 from jaxarray.geometry import AntennaArray, from_positions
-from jaxarray.optimize._parts import Design, Variable
-from jaxarray.optimize._weights import _Phases, as_variable
+from jaxarray.optimize._variable import Design, Variable, Wrapper
+from jaxarray.optimize._weights import inner_variable, keeps_magnitudes
 
 _SLACK = 1e-4
 """Places within this share of the aperture are the same, which allows for the rounding in a layout file."""
@@ -28,47 +29,41 @@ def sums_by(groups: np.ndarray, values: np.ndarray) -> np.ndarray:
     return totals
 
 
-def inner_variable(name: str, vary: Variable | str) -> Variable:
-    """A variable that is all in its weights, so that they can be shared out."""
-    inner = as_variable(vary)
-    if type(inner)._finish is not Variable._finish:
-        raise InputError(f"vary of {name} must be a variable of weights alone, not positions or thinning")
-    return inner
+def mirror_images(positions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The signs ``(M, 3)`` of each mirror that maps a layout onto itself, and the images ``(M, N)``.
+
+    The mirrors are about the layout's centre, and the first leaves all as it is.
+    """
+    offsets = positions - positions.mean(axis=0, keepdims=True)
+    slack, found = _SLACK * np.ptp(positions, axis=0).max(), {(1, 1, 1): np.arange(len(positions))}
+    # A mirror along an axis without extent changes nothing.
+    for signs in (signs for signs in _MIRRORS if (np.ptp(offsets, axis=0)[np.less(signs, 0)] > slack).all()):
+        distances, images = nearest(offsets * np.array([signs]), offsets)
+        if distances.max() <= slack:
+            found[signs] = images
+    return np.array(list(found)), np.array(list(found.values()))
 
 
 @dataclass(frozen=True, eq=False)
-class Wrapper(Variable):
+class Shared(Wrapper):
     """A variable that builds the weights from the fewer ones of ``inner``.
 
     Attributes:
         magnitudes: the elements' own amplitudes, which phases alone must keep; otherwise 1.
     """
 
-    inner: Variable
     magnitudes: HostOrTraced = 1.0
-
-    @property
-    def _starts(self) -> int:
-        return self.inner._starts
-
-    @property
-    def _can_cancel(self) -> bool:
-        return self.inner._can_cancel
-
-    @property
-    def _core(self) -> Variable:
-        return self.inner._core if isinstance(self.inner, Wrapper) else self.inner
 
     def _split(self, weights: np.ndarray) -> tuple[Real, np.ndarray]:
         """The magnitudes to keep, and the weights that are left to ``inner``."""
-        if isinstance(self._core, _Phases):
+        if keeps_magnitudes(self):
             return np.abs(weights), np.exp(1j * np.angle(weights))
         return 1.0, weights
 
 
 @pytree
 @dataclass(frozen=True, eq=False)
-class _Grouped(Wrapper):
+class _Grouped(Shared):
     groups: HostOrTraced = None
 
     def _merged(self, weights: np.ndarray) -> np.ndarray:
@@ -82,31 +77,29 @@ class _Grouped(Wrapper):
         inner = self.inner._prepare(from_positions(places), self._merged(weights))
         return dataclasses.replace(self, inner=inner, magnitudes=magnitudes)
 
-    def _start(self, weights: np.ndarray, rng: np.random.Generator | None) -> np.ndarray:
-        return self.inner._start(self._merged(self._split(weights)[1]), rng)
+    def _start(self, weights: np.ndarray, rng: np.random.Generator | None, exact: bool = False) -> np.ndarray:
+        return self.inner._start(self._merged(self._split(weights)[1]), rng, exact)
 
     def _design(self, parameters: Array) -> Design:
         gains = self.inner._design(parameters).weights
         return Design(self.magnitudes * namespace(gains, self.groups).asarray(gains)[self.groups])
 
-    def _values(self, parameters: np.ndarray) -> np.ndarray | None:
-        return self.inner._values(parameters)
+    def _pulled_back(
+        self, parameters: np.ndarray, gradient: Design, progress: float
+    ) -> tuple[float, np.ndarray]:
+        return self.inner._pulled_back(
+            parameters, Design(sums_by(self.groups, self.magnitudes * gradient.weights)), progress
+        )
 
 
 @pytree
 @dataclass(frozen=True, eq=False)
 class _Symmetric(_Grouped):
     def _prepare(self, array: AntennaArray, weights: np.ndarray) -> Variable:
-        from scipy.spatial import KDTree
-
         offsets = array.positions - array.positions.mean(axis=0, keepdims=True)
-        tree, slack, images = KDTree(offsets), slack_of(array), [np.arange(array.size)]
-        for signs in _MIRRORS:
-            distances, nearest = tree.query(offsets * np.array([signs]))
-            if distances.max() <= slack:
-                images.append(nearest)
+        images = mirror_images(np.asarray(array.positions))[1]
         # The image of least x, then y, then z stands for its group, so that all lie in one quadrant.
-        keys = np.round(offsets @ np.array([1, 1e-2, 1e-4]), 12)[np.array(images)]
+        keys = np.round(offsets @ np.array([1, 1e-2, 1e-4]), 12)[images]
         leaders, groups = np.unique(np.choose(keys.argmin(axis=0), images), return_inverse=True)
         if len(leaders) == array.size > 1:
             raise InputError(
@@ -126,6 +119,10 @@ class _Subarrays(_Grouped):
             )
         centres = sums_by(self.groups, array.positions) / np.bincount(self.groups)[:, None]
         return self._placed(centres, weights)
+
+    @property
+    def _can_taper_freely(self) -> bool:
+        return False
 
     def _values(self, parameters: np.ndarray) -> np.ndarray | None:
         if (own := self.inner._values(parameters)) is not None:

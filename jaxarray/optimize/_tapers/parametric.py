@@ -12,7 +12,7 @@ from jaxarray._core import checks
 from jaxarray._core.arrays import Array, ArrayLike, HostOrTraced, is_traced, namespace, pytree, static
 from jaxarray.errors import InputError
 from jaxarray.geometry import AntennaArray
-from jaxarray.optimize._parts import Design, Variable
+from jaxarray.optimize._variable import Design, Variable
 
 _CLEARANCE = 0.1
 """A parameter that starts on a bound has no slope to leave it by, so it starts this far off."""
@@ -30,6 +30,7 @@ class _Parametric(Variable):
     """Values are ``origin + scale·f(p)``; f is sin² between two ``limits``, p² beside one, else p."""
 
     first: HostOrTraced
+    given: HostOrTraced
     origin: Array
     scale: Array
     limits: Array
@@ -45,6 +46,10 @@ class _Parametric(Variable):
     def _can_cancel(self) -> bool:
         return self.moves_magnitudes
 
+    @property
+    def _has_own_start(self) -> bool:
+        return True
+
     def _prepare(self, array: AntennaArray, weights: np.ndarray) -> Variable:
         try:
             first = self._design(self.first).weights
@@ -54,9 +59,9 @@ class _Parametric(Variable):
         nearby = self._design(self._start(weights, np.random.default_rng(0))).weights
         return dataclasses.replace(self, moves_magnitudes=not np.allclose(np.abs(first), np.abs(nearby)))
 
-    def _start(self, weights: np.ndarray, rng: np.random.Generator | None) -> np.ndarray:
+    def _start(self, weights: np.ndarray, rng: np.random.Generator | None, exact: bool = False) -> np.ndarray:
         if rng is None:
-            return self.first
+            return self.given if exact else self.first
         anywhere = rng.uniform(_CLEARANCE, np.pi / 2 - _CLEARANCE, len(self.first))
         return np.where(self.limits == 2, anywhere, self.first + 0.2 * rng.normal(size=len(self.first)))
 
@@ -116,4 +121,5 @@ def parametric(
     share = (values - origin) / np.where(scale == 0, 1, scale)
     angle = np.clip(np.arcsin(np.sqrt(np.clip(share, 0, 1))), _CLEARANCE, np.pi / 2 - _CLEARANCE)
     first = np.choose(limits, [share, np.maximum(share, _CLEARANCE), angle])
-    return _Parametric(first, origin, scale, limits, function, start.shape)
+    given = np.choose(limits, [share, np.sqrt(np.abs(share)), np.arcsin(np.sqrt(np.clip(share, 0, 1)))])
+    return _Parametric(first, given, origin, scale, limits, function, start.shape)

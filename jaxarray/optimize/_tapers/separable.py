@@ -9,9 +9,9 @@ from jaxarray._core.arrays import Array, HostOrTraced, namespace, pytree, static
 from jaxarray._core.elementary import power
 from jaxarray.errors import InputError
 from jaxarray.geometry import AntennaArray, from_positions
-from jaxarray.optimize._parts import Design, Variable
-from jaxarray.optimize._tapers.groups import Wrapper, inner_variable, slack_of, sums_by
-from jaxarray.optimize._weights import _Amplitudes
+from jaxarray.optimize._tapers.groups import Shared, slack_of, sums_by
+from jaxarray.optimize._variable import Design, Variable
+from jaxarray.optimize._weights import _Amplitudes, inner_variable
 
 _FITTING_ROUNDS = 20
 
@@ -39,7 +39,7 @@ def _factors(columns: np.ndarray, rows: np.ndarray, weights: np.ndarray) -> tupl
 
 @pytree
 @dataclass(frozen=True, eq=False)
-class _Separable(Wrapper):
+class _Separable(Shared):
     """Parameters are the ``count`` of ``inner`` along x, then those of ``along_y``, then a range's share."""
 
     along_y: Variable = dataclasses.field(kw_only=True)
@@ -71,10 +71,27 @@ class _Separable(Wrapper):
         count = len(prepared[0]._start(factors[0], None))
         return _Separable(prepared[0], magnitudes, sites[0], sites[1], count, along_y=prepared[1])
 
-    def _start(self, weights: np.ndarray, rng: np.random.Generator | None) -> np.ndarray:
+    def _start(self, weights: np.ndarray, rng: np.random.Generator | None, exact: bool = False) -> np.ndarray:
         along_x, along_y = _factors(self.columns, self.rows, self._split(weights)[1])
         share = [np.pi / 4] if self._shares_range else []
-        return np.concatenate([self.inner._start(along_x, rng), self.along_y._start(along_y, rng), share])
+        if share and exact:
+            # Each factor is stretched over the range of the product, and its share takes that back.
+            spans = np.maximum(
+                [np.ptp(np.log(np.maximum(np.abs(one), 1e-300))) for one in (along_x, along_y)], 1e-12
+            )
+            shares = spans / spans.sum()
+            along_x, along_y = (
+                (abs(one) / abs(one).max()) ** (1 / part)
+                for one, part in zip((along_x, along_y), shares, strict=True)
+            )
+            share = [np.arcsin(np.sqrt(shares[0]))]
+        return np.concatenate(
+            [self.inner._start(along_x, rng, exact), self.along_y._start(along_y, rng, exact), share]
+        )
+
+    def _straightened(self) -> Variable | None:
+        inner = self.inner._straightened()
+        return inner and dataclasses.replace(self, inner=inner, along_y=self.along_y._straightened() or inner)
 
     def _own(self, parameters: Array) -> tuple[HostOrTraced, HostOrTraced]:
         return parameters[: self.count], parameters[self.count : -1 if self._shares_range else None]

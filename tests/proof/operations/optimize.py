@@ -7,6 +7,7 @@ import numpy as np
 from pytest import approx
 
 from jaxarray import optimize
+from jaxarray._response import shares_pattern
 from tests.proof.oracle import SPHERE, db, great_circle, highest, tangents
 from tests.reference import directions
 
@@ -57,7 +58,12 @@ def sidelobe_db(one, weights, halfwidth):
         return power(vectors) * (distance(vectors) > halfwidth - 1e-9)
 
     samples = power(SPHERE) * (distance(SPHERE) > halfwidth)
-    return db(max(highest(outside, samples)[1], outside(np.array(rims)).max()) / power(one.towards))
+    # As in analyze, the peak of identical elements is the strongest image of the beam.
+    images = (
+        [one.towards @ mirror] if axis is None else great_circle(axis, great_circle(*axes[1:], around), polar)
+    )
+    peak = power(np.vstack([one.towards, *([images] if shares_pattern(one.array) else [])])).max()
+    return db(max(highest(outside, samples)[1], outside(np.array(rims)).max()) / peak)
 
 
 def minimize_sidelobes(one):
@@ -68,6 +74,14 @@ def minimize_sidelobes(one):
     assert found.lower_bound_db <= found.peak_sidelobe_db < sidelobe_db(one, one.weights, halfwidth)
     # The bound gives up at most half of the power, where the beam has two polarizations.
     assert found.peak_sidelobe_db - found.lower_bound_db < 3.05
+
+
+def fewest_elements(one):
+    mask = optimize.nulls(*one.null, 15)
+    found = optimize.fewest_elements(one.array, mask, vary=optimize.thinning(4), **scan(one))
+    null, beam = one.power(directions([one.null[0], one.aim[0]], one.aim[1]), found.weights)
+    assert found.checks[0].value_db == approx(db(null / beam), abs=1e-4)
+    assert found.met and np.count_nonzero(found.weights) <= 4
 
 
 def unevenness_db(array, weights, scan):

@@ -44,6 +44,16 @@ def layouts(one):
     np.testing.assert_allclose(np.ma.filled(values, 0), one.taper)
 
 
+def tiles(one):
+    labels = np.arange(one.array.size) // 2
+    mesh = plots.tiles(one.array, labels, one.weights).axes[0].collections[0]
+    corners, values = mesh.get_coordinates(), np.ma.filled(mesh.get_array(), 0)
+    centres = (corners[1:, 1:] + corners[:-1, :-1]).reshape(-1, 2) / 2
+    distances = np.linalg.norm(centres[None] - one.positions[:, None, :2], axis=2)
+    assert distances.min(axis=1).max() < 1e-9
+    np.testing.assert_allclose(values.ravel()[distances.argmin(axis=1)], one.taper)
+
+
 def uv_map(one):
     image = plots.uv_map(one.array, one.weights, metrics=metrics_of(one), **one.unit).axes[0].images[0]
     levels = np.asarray(image.get_array()).T

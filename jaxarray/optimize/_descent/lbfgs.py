@@ -1,7 +1,7 @@
-"""The L-BFGS direction from optax's memory: by its two loops, or in matrix form on a GPU.
+"""The L-BFGS direction from optax's memory, in matrix form (Byrd, Nocedal and Schnabel 1994).
 
-The two loops take 60 small steps one after another, and a GPU launches several kernels for each. In
-matrix form (Byrd, Nocedal and Schnabel 1994) each loop is one triangular solve, which is slower on a CPU.
+The usual two loops take 60 small steps one after another, and a GPU launches several kernels for each. In
+matrix form each loop is one triangular solve.
 """
 
 import functools
@@ -33,11 +33,11 @@ def empty_memory(starts: int, size: int) -> Any:
     return jax.tree.map(lambda leaf: np.zeros((starts, *leaf.shape), leaf.dtype), _shapes(size))
 
 
-def update(gradient: Array, memory: Any, parameters: Array, platform: str) -> tuple[jax.Array, Any]:
+def update(gradient: Array, memory: Any, parameters: Array) -> tuple[jax.Array, Any]:
     """The gradient times the estimate of the inverse Hessian, and the memory with this step in it."""
-    ascent, newer = _optax().update(gradient, memory, parameters)
-    # XLA drops the two loops if their result is not used.
-    return ascent if platform == "cpu" else _in_matrix_form(gradient, memory, newer), newer
+    # XLA drops the two loops, since their result is not used.
+    newer = _optax().update(gradient, memory, parameters)[1]
+    return _in_matrix_form(gradient, memory, newer), newer
 
 
 def _in_matrix_form(gradient: Array, memory: Any, newer: Any) -> jax.Array:

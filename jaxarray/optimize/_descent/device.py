@@ -1,9 +1,9 @@
-"""L-BFGS on the device, in bursts between which the host reports progress and saves its place.
+"""L-BFGS as one compiled loop, in bursts between which the host reports progress and saves its place.
 
 Each turn of the loop evaluates the loss once, for a line search or a new step alike, so that starts
 under ``vmap`` never wait for each other's line searches and the loss is compiled once.
 
-A GPU waits for the host at each branch and at each test of a loop. There a turn has no branch, and the
+A GPU waits for the host at each branch and at each test of a loop. So a turn has no branch, and the
 test for rest comes only every few turns.
 """
 
@@ -16,11 +16,12 @@ import numpy as np
 
 from jaxarray._core import devices
 from jaxarray._core.arrays import Array, CacheKey, Real
-from jaxarray.optimize import _lbfgs
-from jaxarray.optimize._loss import Model, Stage, loss
+from jaxarray.optimize._descent import lbfgs
+from jaxarray.optimize._loss.model import Model, Stage
+from jaxarray.optimize._loss.traced import loss
 
 BURST = 200
-_GPU_TURNS_BETWEEN_TESTS = 10
+_TURNS_BETWEEN_TESTS = 10
 _WINDOW = 20
 _MOST_TRIALS = 30
 
@@ -56,7 +57,7 @@ def begin(parameters: np.ndarray) -> Descent:
         value=zero + np.inf,
         direction=0 * parameters,
         slope=zero,
-        memory=_lbfgs.empty_memory(*parameters.shape),
+        memory=lbfgs.empty_memory(*parameters.shape),
         step=zero,
         short=zero,
         long=zero + np.inf,
@@ -67,10 +68,8 @@ def begin(parameters: np.ndarray) -> Descent:
     )
 
 
-def _accepted(
-    now: Descent, trial: Array, value: Array, gradient: Array, tolerance: Real, platform: str
-) -> Descent:
-    ascent, memory = _lbfgs.update(gradient, now.memory, trial, platform)
+def _accepted(now: Descent, trial: Array, value: Array, gradient: Array, tolerance: Real) -> Descent:
+    ascent, memory = lbfgs.update(gradient, now.memory, trial)
     slope = -(ascent * gradient).sum()
     is_check = now.steps % _WINDOW == 0
     return Descent(
@@ -109,11 +108,8 @@ def turn(model: Model, stage: Stage, tolerance: Real, now: Descent) -> Descent:
     # Wolfe's weak conditions, which suit a loss that is nearly a maximum.
     has_fallen = (value <= now.value + 1e-4 * now.step * now.slope) & jnp.isfinite(gradient).all()
     is_good = has_fallen & ((gradient * now.direction).sum() >= 0.9 * now.slope)
-    accept = functools.partial(_accepted, now, trial, value, gradient, tolerance, model.platform)
-    retry = functools.partial(_retried, now, value, has_fallen)
-    if model.platform == "cpu":
-        return jax.lax.cond(is_good, accept, retry)
-    return _select(now.at_rest, now, _select(is_good, accept(), retry()))
+    accepted, retried = _accepted(now, trial, value, gradient, tolerance), _retried(now, value, has_fallen)
+    return _select(now.at_rest, now, _select(is_good, accepted, retried))
 
 
 @functools.partial(jax.jit, static_argnums=0)
@@ -126,27 +122,34 @@ def advance(model: Model, stage: Stage, tolerance: Real, descents: Descent) -> t
         return _Burst(state.turns + 1, after, state.trace.at[state.turns].set(value))
 
     def several(state: _Burst) -> _Burst:
-        return jax.lax.fori_loop(0, _GPU_TURNS_BETWEEN_TESTS, lambda _, inner: once(inner), state)
+        return jax.lax.fori_loop(0, _TURNS_BETWEEN_TESTS, lambda _, inner: once(inner), state)
 
-    def burst(start: Descent) -> tuple[Descent, jax.Array]:
+    def to_rest(start: Descent) -> tuple[Descent, jax.Array]:
         last = jax.lax.while_loop(
             lambda state: (state.turns < BURST) & ~state.descent.at_rest,
-            once if model.platform == "cpu" else several,
+            several,
             _Burst(0, start, jnp.full(BURST, jnp.nan)),
         )
         return last.descent, last.trace
 
     if len(descents.parameters) > 1:
-        return jax.vmap(burst)(descents)
-    return jax.tree.map(lambda leaf: leaf[None], burst(jax.tree.map(lambda leaf: leaf[0], descents)))
+        return jax.vmap(to_rest)(descents)
+    return jax.tree.map(lambda leaf: leaf[None], to_rest(jax.tree.map(lambda leaf: leaf[0], descents)))
 
 
-def advance_shared(
-    model: Model, stage: Stage, tolerance: Real, descents: Descent
-) -> tuple[Descent, jax.Array]:
-    """``advance``, with the descents shared between the active devices."""
-    if devices.team() is None or len(descents.parameters) == 1:
+def burst(
+    model: Model, stage: Stage, tolerance: float, rows: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, bool, list[float]]:
+    """The rows after a burst, their losses, whether all are at rest, and the lowest loss at each turn.
+
+    The rows are shared between the active devices.
+    """
+    if devices.team() is None or len(rows) == 1:
         with devices.unsharded():
-            return advance(model, stage, tolerance, descents)
-    share = CacheKey(model, lambda some, common: advance(model, *common, some))
-    return devices.map_shards(share, descents, (stage, tolerance))
+            ended, traces = advance(model, stage, tolerance, begin(rows))
+    else:
+        share = CacheKey(model, lambda some, common: advance(model, *common, some))
+        ended, traces = devices.map_shards(share, begin(rows), (stage, tolerance))
+    lowest = np.fmin.accumulate(np.fmin.reduce(np.asarray(traces), axis=0))
+    trace = lowest[np.isfinite(traces).any(axis=0)].tolist()
+    return np.asarray(ended.parameters), np.asarray(ended.value), bool(np.all(ended.at_rest)), trace

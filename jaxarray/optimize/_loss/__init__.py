@@ -1,0 +1,1 @@
+"""The smoothed loss that the solver descends, compiled or in NumPy."""

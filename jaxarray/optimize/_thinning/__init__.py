@@ -1,0 +1,1 @@
+"""Which elements are on, as a variable."""

@@ -1,0 +1,1 @@
+"""Which elements form each subarray, as a variable."""
