@@ -42,7 +42,7 @@ def sidelobe_db(solution: optimize.Solution, halfwidth: float) -> float:
 
 @dataclass(frozen=True)
 class Problem:
-    """``level`` measures a solution, and raises if that breaks a constraint. It has to reach ``target_db``."""
+    """``level`` measures a solution, and raises if that breaks a constraint."""
 
     name: str
     solve: Callable[..., optimize.Solution]
@@ -210,7 +210,7 @@ def _beyond_first_nulls(solution: optimize.Solution) -> tuple[float, float]:
 
 @benchmark
 def published() -> list[Row]:
-    """Symmetric designs, with all beyond their own first nulls as sidelobes. The levels are remeasured ones."""
+    """Symmetric designs, with all beyond their own first nulls as sidelobes. The levels are remeasured."""
     rows, wireless = [], "Wireless Commun. Mob. Comput. 2021, 9915420"
     for name, count, vary, level_db, source in (
         (

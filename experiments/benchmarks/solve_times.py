@@ -73,7 +73,7 @@ def reflectarray() -> list[Row]:
         )
         / 2
     )
-    detail = f"ripple ±{ripple:.2f} dB; sidelobes {solution.peak_sidelobe_db:.1f} dB; least gain {solution.least_gain_dbi:.1f} dBi"
+    detail = f"ripple ±{ripple:.2f} dB; sidelobes {solution.peak_sidelobe_db:.1f} dB"
     is_met = solution.converged and ripple <= 1.01 and seconds < 60 and peak < 2
     return [
         Row(

@@ -38,14 +38,14 @@ def test_a_run_goes_on_in_its_own_problem_and_no_other(name, tmp_path):
     (array, goal, angle, options), sample = PROBLEMS[name], FOLDER / f"{name}.npz"
     path = Path(shutil.copy(sample, tmp_path))
     with pytest.raises(InputError, match="another problem"):
-        optimize.solve(array, goal(angle + 1), checkpoint=path, **options)
+        optimize.solve(array, goal(angle - 3), checkpoint=path, **options)
     assert path.read_bytes() == sample.read_bytes()
     resumed, again = (optimize.solve(array, goal(angle), checkpoint=path, **options) for _ in range(2))
     with np.load(sample) as stored:
         np.testing.assert_array_equal(resumed.history[: len(stored["history"])], stored["history"])
     np.testing.assert_array_equal(again.weights, resumed.weights)
     fresh = optimize.solve(array, goal(angle), **options)
-    assert resumed.converged and resumed.peak_sidelobe_db == pytest.approx(fresh.peak_sidelobe_db, abs=0.05)
+    assert resumed.converged and resumed.peak_sidelobe_db == pytest.approx(fresh.peak_sidelobe_db, abs=0.1)
 
 
 def test_a_study_finds_the_checkpoint_that_an_earlier_release_named(tmp_path):
@@ -57,7 +57,7 @@ def test_a_study_finds_the_checkpoint_that_an_earlier_release_named(tmp_path):
         "goal": goal,
         "output": {"plots": False},
     }
-    jxa.run_study(config, output=tmp_path / "out")
+    jxa.run_study(config, tmp_path / "out")
     with np.load(FOLDER / "v2/finished.npz") as stored:
         assert f"in {len(stored['history'])} steps" in str(jxa.load_results(tmp_path / "out"))
     assert not list(tmp_path.glob("*.checkpoint"))

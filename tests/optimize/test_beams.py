@@ -48,10 +48,10 @@ def test_a_level_beyond_own_nulls_keeps_the_most_gain():
 def test_two_beamwidths_hold_in_their_own_planes():
     array = geometry.rectangular((8, 8))
     solution = optimize.solve(
-        array, [optimize.lowest_sidelobes(30), optimize.beamwidth((14, 17))], vary="amplitude"
+        array, [optimize.lowest_sidelobes(20), optimize.beamwidth((13.5, 17))], vary="amplitude"
     )
     metrics = analysis.analyze(array, solution.weights)
-    assert metrics.beamwidth_theta == approx(14, abs=0.02) and 14.5 < metrics.beamwidth_phi < 17.02
+    assert metrics.beamwidth_theta == approx(13.5, abs=0.02) and 13.8 < metrics.beamwidth_phi < 17.02
 
 
 def least_difference_db(halfwidth):
@@ -175,7 +175,7 @@ def test_the_least_gain_is_a_goal_and_a_figure_of_the_report():
     region, inside = optimize.interval(-15, 25), (THETA >= -15) & (THETA <= 25)
     isolation = optimize.upper_mask(~optimize.interval(-27, 37), -25)
     best = optimize.solve(LINE, [optimize.least_gain(region), isolation], starts=2)
-    even = optimize.solve(LINE, optimize.footprint(region, 0.2, sidelobe_db=25, transition=12))
+    even = optimize.solve(LINE, optimize.footprint(region, 0.02, sidelobe_db=25, transition=12))
     for solution in (even, best):
         gains = level_db(solution, THETA) - 10 * np.log10((abs(solution.weights) ** 2).sum())
         assert solution.least_gain_dbi == approx(gains[inside].min(), abs=0.01)

@@ -27,7 +27,7 @@ slow = pytest.mark.slow
         ),
         pytest.param(geometry.scattered(9, 1.2, 0.4), LOWEST, optimize.phases(), marks=slow),
         pytest.param(
-            geometry.arc(6, radius=1, pitch=20, element=elements.dipole("z")),
+            geometry.arc(6, radius=1, pitch=20, element=elements.dipole(axis="z")),
             LOWEST,
             optimize.amplitudes(9),
             marks=slow,

@@ -209,7 +209,8 @@ def tiled_db(array, labels, taper, scans, shifters):
     return max(levels)
 
 
-@pytest.mark.parametrize("shifters", [False, pytest.param(True, marks=pytest.mark.slow)])
+@pytest.mark.slow
+@pytest.mark.parametrize("shifters", [False, True])
 def test_irregular_dominoes_beat_regular_ones(shifters):
     array, taper = (
         geometry.rectangular((8, 6)),

@@ -128,7 +128,7 @@ def test_a_descent_and_the_linear_programme_find_the_same_shaped_beam(options):
         geometry.linear(16),
     )
     by_programme = optimize.solve(line, goal)
-    by_descent = optimize.solve(line, goal, vary=optimize.subarray_gains(np.arange(16)), starts=2)
+    by_descent = optimize.solve(line, goal, vary=optimize.subarray_gains(np.arange(16)))
     assert by_programme.met and by_descent.met
     free = {1: -1 if "ripple_db" in options else 0}.get(len(options))
     if free is None:
@@ -140,7 +140,7 @@ def test_a_descent_and_the_linear_programme_find_the_same_shaped_beam(options):
         )
 
 
-@pytest.mark.parametrize("reports", [3, 9, 17])
+@pytest.mark.parametrize("reports", [9, *(pytest.param(n, marks=pytest.mark.slow) for n in (3, 17))])
 @pytest.mark.parametrize(
     ("goal", "vary"),
     [

@@ -1,11 +1,9 @@
-import dataclasses
-
 import jax
 import numpy as np
 import pytest
 from scipy.signal import windows
 
-from jaxarray import geometry, optimize
+from jaxarray import geometry
 from jaxarray._core import progress
 from jaxarray._core.grids import unit_vectors
 from jaxarray._studies import loading, run_study
@@ -195,22 +193,20 @@ def test_a_tapers_level_can_be_traced(kind):
 def test_an_aperture_lies_about_the_layout(size, shape, expected):
     vary = {"kind": "positions", "min_spacing": 0.4, "size": size}
     assert (
-        variable(array={"kind": "rectangular", "shape": shape}, vary=vary).limits.ravel().tolist() == expected
+        variable(array={"kind": "rectangular", "shape": shape}, vary=vary).aperture.limits.ravel().tolist()
+        == expected
     )
 
 
-def test_moved_elements_are_stored_and_drawn(tmp_path, monkeypatch):
-    """The example station runs the solver; here it hands back a known layout."""
-    solved = optimize.minimize_sidelobes(geometry.linear(16), 10)
-    moved = geometry.linear(16, 0.45)
-    monkeypatch.setattr(
-        optimize, "solve", lambda *_, **__: dataclasses.replace(solved, array=moved), raising=False
+def test_moved_elements_are_stored_and_drawn(tmp_path):
+    vary = {"kind": "positions", "min_spacing": 0.4, "size": 6.75}
+    results = run_study(LINE | {"vary": vary, "solver": {"starts": 1}}, tmp_path)
+    stored = np.genfromtxt(tmp_path / "weights.csv", delimiter=",", names=True)["x"]
+    assert np.diff(stored).min() >= 0.4 and np.ptp(stored) <= 6.75 and np.ptp(np.diff(stored)) > 0.1
+    before, after = (
+        axes.collections[-1].get_offsets()[:, 0] for axes in results._outcome.figures["layouts"]().axes
     )
-    results = run_study(LINE | {"vary": {"kind": "positions", "min_spacing": 0.4}}, tmp_path)
-    stored = np.genfromtxt(tmp_path / "weights.csv", delimiter=",", names=True)
-    np.testing.assert_allclose(np.diff(stored["x"]), 0.45)
-    panels = results._outcome.figures["layouts"]().axes
-    assert [np.ptp(axes.collections[-1].get_offsets()[:, 0]) for axes in panels] == pytest.approx([7.5, 6.75])
+    assert np.ptp(before) == 7.5 and np.allclose(after, stored)
 
 
 @pytest.mark.parametrize(
@@ -228,7 +224,7 @@ def test_moved_elements_are_stored_and_drawn(tmp_path, monkeypatch):
         ({"vary": "taper", "taper": {"kind": "villeneuve", "sidelobe_db": 30}}, "give taper.nbar"),
         ({"vary": "subarrays"}, "vary.shape or groups"),
         ({"scan": {"frequencies": "1 GHz"}}, "frequency is missing"),
-        ({"frequency": "1 GHz", "beam": {"phase_frequency": "2 GHz"}}, "phase_frequency has no use"),
+        ({"beam": {"phase_frequency": "2 GHz"}}, "frequency is missing"),
     ],
 )
 def test_mistakes_name_their_key(tables, message):

@@ -61,7 +61,7 @@ def test_a_config_gives_what_python_does(tables, goals, options):
 def test_each_difference_beam_gets_its_weights_and_dead_elements_their_rows(tmp_path):
     goals = [LOWEST, LOWEST | {"mainlobe_halfwidth": 16, "difference": "x"}]
     vary = {"kind": "shared", "elements": [0, 15]}
-    jxa.run_study(LINE | {"goal": goals, "vary": vary, "hardware": {"failed": 2}}, output=tmp_path / "out")
+    jxa.run_study(LINE | {"goal": goals, "vary": vary, "hardware": {"failed": 2}}, tmp_path / "out")
     total, difference = (
         jxa.io.read_weights(tmp_path / "out" / f"weights{end}.csv") for end in ("", "_difference_x")
     )

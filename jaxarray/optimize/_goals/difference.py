@@ -118,7 +118,7 @@ def difference_beam(
 
     >>> from jaxarray import geometry, optimize
     >>> round(optimize.solve(geometry.linear(16), difference_beam(16)).peak_sidelobe_db)
-    -31
+    -33
     """
     vector = (
         np.array(_AXES[checks.choice("axis", axis, _AXES)])

@@ -14,14 +14,14 @@ from jaxarray._core import devices, progress
 from jaxarray.errors import ConvergenceError
 from jaxarray.optimize._bound.autocorrelation import Optimum
 from jaxarray.optimize._descent.host import MOST_FULL, MOST_FULL_IF_DEEP
-from jaxarray.optimize._loss.model import split
+from jaxarray.optimize._loss.model import PENALTY, split
 from jaxarray.optimize._measure import Measurement, Rank, is_below
 from jaxarray.optimize._problem import Problem
 from jaxarray.optimize._run import checkpoint, earlier
 from jaxarray.optimize._run.checkpoint import Arrays, packed, unpacked
 from jaxarray.optimize._run.schedule import MOST_BURSTS, ROUGH_STAGES, SHARP_STAGE
 from jaxarray.optimize._run.starts import Starts, in_phase
-from jaxarray.optimize._run.track import Search, Track
+from jaxarray.optimize._run.track import HARD_PENALTY, Search, Track
 from jaxarray.optimize._variable import Design, Found, Variable
 from jaxarray.optimize._weights import is_free
 
@@ -47,12 +47,14 @@ class _Job(NamedTuple):
     Attributes:
         aim_db: an objective that is good enough to need no descent.
         is_given: it is the caller's own start.
+        is_retry: it repeats the first start with limits that are hard from the outset, if that missed them.
     """
 
     rows: np.ndarray
     stage: int = 0
     aim_db: float = math.inf
     is_given: bool = False
+    is_retry: bool = False
 
 
 class Run:
@@ -81,9 +83,12 @@ class Run:
         if optimum is not None:
             row = np.append(variable._start(optimum.weights, None), optimum.gain_db / 10)
             jobs.insert(0, _Job(row[None], ROUGH_STAGES, optimum.objective_db + _NEAR_OPTIMUM_DB))
+        if problem.model.gain_weight < 1 and not problem.is_large_and_shaped and len(starts.rows):
+            jobs.insert(1, _Job(jobs[optimum is not None].rows, is_retry=True))
         if starts.given is not None:
             jobs.insert(1, _Job(starts.given[None], ROUGH_STAGES, is_given=True))
         self._jobs, self._job, self._row, self._record = jobs, 0, 0, math.inf
+        self._penalty = PENALTY
         self._batch: Track | None = None
         self._track: Track | None = None
         self._best: Best | None = None
@@ -107,6 +112,7 @@ class Run:
 
     def _restore(self, arrays: Arrays) -> None:
         (self._job, self._row), self._record = arrays["place"].tolist(), float(arrays["record"])
+        self._penalty = float(arrays["penalty"])
         self._batch, self._track = (
             Track(**fields) if (fields := unpacked(arrays, name)) else None for name in ("batch", "track")
         )
@@ -120,7 +126,7 @@ class Run:
         if self._path is None or not devices.is_leader():
             return
         arrays = {"place": np.array([self._job, self._row]), "record": np.array(self._record)}
-        arrays |= packed("samples", self.problem.placement)
+        arrays |= {"penalty": np.array(self._penalty)} | packed("samples", self.problem.placement)
         for name, track in (("batch", self._batch), ("track", self._track)):
             arrays |= packed(name, vars(track) if track else {})
         if self._best:
@@ -188,10 +194,20 @@ class Run:
         own = variable._start(straight._design(own).weights + 0j, None, exact=True)
         self._offer(variable._finish(own, search), search.converged, track.history)
 
+    def _is_needed(self, job: _Job) -> bool:
+        if self._best is None:
+            return not (job.is_given or job.is_retry)
+        return not job.is_retry or (self._best.rank.missed_db > 0 and not self.variable._is_discrete)
+
     def _begin(self, job: _Job) -> None:
         """A start that needs no rough stages is a result already. A descent follows only if it may gain."""
+        if job.is_retry:
+            self._penalty, self._record = HARD_PENALTY, math.inf
         self._reset()
-        self._batch, self._row = Track(job.rows, job.stage, values=np.full(len(job.rows), -math.inf)), 0
+        self._batch, self._row = (
+            Track(job.rows, job.stage, penalty=self._penalty, values=np.full(len(job.rows), -math.inf)),
+            0,
+        )
         if not job.stage:
             return
         (own, offsets), before = split(self.problem.model, job.rows[0]), self._best
@@ -207,7 +223,9 @@ class Run:
         """Hand on the next start of a batch if it leads after the rough stages."""
         self.search.roughly(self.variable, batch)
         value = float(batch.values[self._row])
-        if self.problem.own_nulls or self.variable._is_discrete:
+        # In these cases the loss so far does not foretell the result.
+        is_missed = self._penalty > PENALTY and self._best is not None and self._best.rank.missed_db > 0
+        if self.problem.own_nulls or self.variable._is_discrete or is_missed:
             value = -math.inf if value < math.inf else value
         if value == -math.inf or value < self._record:
             self._reset()
@@ -225,7 +243,7 @@ class Run:
                 self._track = None
             elif self._batch:
                 self._take_next(self._batch)
-            elif self._best is None and self._jobs[self._job].is_given:
+            elif not self._is_needed(self._jobs[self._job]):
                 self._job += 1
             else:
                 self._begin(self._jobs[self._job])

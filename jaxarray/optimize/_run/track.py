@@ -17,7 +17,7 @@ from jaxarray.optimize._problem import Problem
 from jaxarray.optimize._run.schedule import LAST_STAGE, ROUGH_STAGES, SHARP_STAGE, Schedule, floor_db
 from jaxarray.optimize._variable import Design, Variable
 
-_PENALTY_STEP, _LEAST_TRIED_PENALTY, _MOST_PENALTY = 8, 64 * PENALTY, 512 * PENALTY
+_PENALTY_STEP, HARD_PENALTY, _MOST_PENALTY = 8, 64 * PENALTY, 512 * PENALTY
 _MET_DB, _HOPELESS_DB = 0.01, 0.1
 _TURNS = 200
 _LEAST_GAIN_DB, _SLACK_PER_GAP = 6e-4, 0.01
@@ -153,7 +153,7 @@ class Search:
         schedule, is_deepest = self._schedule, floor_db(done) <= self.problem.deepest_limit_db
         traded = excess - measurement.gap if is_deepest and done >= ROUGH_STAGES else 0.0
         # If pressing gained next to nothing, the limits cannot all hold, unless an objective outbids them.
-        is_outbid = self.problem.model.gain_weight < 1 and track.penalty < _LEAST_TRIED_PENALTY
+        is_outbid = self.problem.model.gain_weight < 1 and track.penalty < HARD_PENALTY
         if (
             traded > _MET_DB
             and track.penalty < _MOST_PENALTY
