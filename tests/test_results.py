@@ -26,7 +26,7 @@ from tests.test_public import exported
 # These describe a problem, or hold a pattern's samples. Every other public class is a result.
 NOT_RESULTS = (
     jxa.AntennaArray, jxa.Directions, jxa.Field, jxa.ThetaPhi, jxa.UV, elements.Element, Exception,
-    optimize.Goal, optimize.Region, optimize.Scan, optimize.Variable, synthesis.Contour,
+    optimize.Goal, optimize.Region, optimize.Scan, optimize.Variable, synthesis.Contour, analysis.Envelope,
 )  # fmt: skip
 LINE, ONES = geometry.linear(12), np.ones(12)
 SQUARE = geometry.rectangular((4, 4))

@@ -127,6 +127,6 @@ class Solution(Report):
             rows.append(("Failed", format_elements(self.failed)))
         if self.steering != BY_DELAY or len({scan.wavelength for scan in self.scans}) > 1:
             rows.append(("Steering", self.steering))
-        steps = f"in {len(self.history)} steps" if len(self.history) else "by a linear programme"
-        rows.append(("Converged", f"{'yes' if self.converged else 'NO'}, {steps}"))
+        steps = f", in {len(self.history)} steps" if len(self.history) else ""
+        rows.append(("Converged", f"{'yes' if self.converged else 'NO'}{steps}"))
         return [*rows, ("Advice", self.advice)] if self.advice else rows

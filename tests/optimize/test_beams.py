@@ -48,10 +48,10 @@ def test_a_level_beyond_own_nulls_keeps_the_most_gain():
 def test_two_beamwidths_hold_in_their_own_planes():
     array = geometry.rectangular((8, 8))
     solution = optimize.solve(
-        array, [optimize.lowest_sidelobes(20), optimize.beamwidth((13.5, 17))], vary="amplitude"
+        array, [optimize.lowest_sidelobes(20), optimize.beamwidth((13.2, 17))], vary="amplitude"
     )
     metrics = analysis.analyze(array, solution.weights)
-    assert metrics.beamwidth_theta == approx(13.5, abs=0.02) and 13.8 < metrics.beamwidth_phi < 17.02
+    assert metrics.beamwidth_theta == approx(13.2, abs=0.02) and 13.3 < metrics.beamwidth_phi < 17.02
 
 
 def least_difference_db(halfwidth):

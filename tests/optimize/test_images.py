@@ -71,7 +71,8 @@ def test_a_plane_steered_behind_itself_reports_the_lobes_in_front():
     found = optimize.minimize_sidelobes(plane, 30, theta=160)
     is_outside = np.maximum(SPHERE @ directions(160, 0), SPHERE @ directions(20, 0)) < np.cos(np.radians(30))
     element = plane.element.power
-    true = level_db(plane, found.weights, SPHERE[is_outside], (160, 0), element).max()
+    # The peak is the beam's mirror image in front, as in analyze.
+    true = level_db(plane, found.weights, SPHERE[is_outside], (20, 0), element).max()
     assert true < found.peak_sidelobe_db + 0.01 < true + 0.15
 
 

@@ -42,8 +42,8 @@ def test_seventeen_elements_do_the_work_of_thirty():
     [
         (32, 14, "complex", 0.05),
         (32, 19, "complex", 0.05),
-        (32, 22, "complex", 0.2),
-        (24, 22, "amplitude", 0.2),
+        (32, 22, "complex", 0.05),
+        (24, 22, "amplitude", 0.05),
         pytest.param(180, 3, "complex", 0.1, marks=pytest.mark.slow),
     ],
 )

@@ -164,6 +164,19 @@ def optimize_station(results):
     assert db(highest**2) < -18
 
 
+def optimize_tiles(results):
+    found = results.record["optimize"]
+    assert (
+        np.bincount(found["parameters"]).tolist() == [2] * 128
+        and len(np.unique(results.weights.round(9))) <= 128
+    )
+    assert (
+        results.metrics["peak_sidelobe_db"]
+        <= found["peak_sidelobe_db"]
+        < min(found["regular_sidelobe_db"] - 10, -20)
+    )
+
+
 def quantization(results):
     # Three bits make steps of 45°, and the error is uniform over a step.
     assert results.metrics["rms_phase_error"] == pytest.approx(45 / np.sqrt(12))

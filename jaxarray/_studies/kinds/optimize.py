@@ -30,7 +30,6 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _MOST_PRINTED_MISSES = 5
-_FEWEST_STEPS_TO_DRAW = 10
 _DETAILS = (
     "met",
     "converged",
@@ -149,7 +148,7 @@ def _figures(
         figures |= compared(index, "_worst_scan")
     for name, index in _further_beams(result).items():
         figures |= compared(index, f"_{name}")
-    if len(solution.history) > _FEWEST_STEPS_TO_DRAW:
+    if len(solution.history):
         figures["convergence"] = lambda: _convergence(solution)
     if isinstance(config.vary, Tiling):
         figures["tiles"] = lambda: plots.tiles(

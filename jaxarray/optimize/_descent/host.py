@@ -19,6 +19,7 @@ _PAIRS = 30
 _ROWS_IN_CACHE = 64
 _WINDOW = 20
 _MOST_TRIALS = 30
+_INFLATION = 10
 
 
 class Burst(NamedTuple):
@@ -119,6 +120,8 @@ def descend(
     value, gradient = loss(parameters)
     if not (math.isfinite(value) and np.isfinite(gradient).all()):
         return Burst(parameters, math.inf, memory, True, [])
+    if not len(parameters):
+        return Burst(parameters, value, memory, True, [])
     # The full method learns one direction at each step, and gains little while it does.
     window = max(_WINDOW, len(parameters) // 4) if is_full else _WINDOW
     values, trace = [value], [value]
@@ -127,7 +130,10 @@ def descend(
         slope = float(gradient @ direction)
         found = _line_search(loss, parameters, value, slope, direction, trace) if slope < 0 else None
         if found is None:
-            return Burst(parameters, value, np.zeros(0), True, trace)
+            # The steps may have been lost in rounding. BFGS soon mends an estimate that is too large.
+            return Burst(
+                parameters, value, _INFLATION * estimate.memory if is_full else np.zeros(0), True, trace
+            )
         step, change = found[0] - parameters, found[2] - gradient
         if step @ change > 0:
             estimate.learn(step, change)

@@ -1,5 +1,6 @@
 """A height for each sidelobe of a line, as a stepped mask that follows the beam."""
 
+import dataclasses
 import math
 import reprlib
 from dataclasses import dataclass
@@ -11,7 +12,7 @@ from jaxarray._core import checks, search
 from jaxarray._core.arrays import ArrayLike
 from jaxarray._core.decibels import db_to_amplitude
 from jaxarray._core.elementary import phasor
-from jaxarray._core.sphere import across, on_circle, principal_axes
+from jaxarray._core.sphere import principal_axes
 from jaxarray._response import check_array
 from jaxarray.errors import InputError
 from jaxarray.geometry import AntennaArray
@@ -56,10 +57,10 @@ class _Steps(Region):
     def _outline(self, pitch: float, scan: Scan) -> list[np.ndarray]:
         return [circle(self.axis, polar, pitch) for polar in self._polar(self.beam, scan)]
 
-    def _points(self, scan: Scan) -> np.ndarray:
+    def _creases(self) -> list[Region]:
         """The jumps in level, where a lobe that overlaps two steps is worst."""
         jumps = self.steps[(np.diff(self.levels) != 0) & (self.steps != 0)]
-        return on_circle(self.axis, across(self.axis, scan.vector), self._polar(jumps, scan))
+        return [dataclasses.replace(self, beam=(-math.inf, jump), levels=0 * self.levels) for jump in jumps]
 
     def level_db(self, vectors: np.ndarray, scan: Scan) -> np.ndarray:
         places = self._places(vectors, scan)

@@ -105,6 +105,8 @@ class HostLoss:
             by_reference[case] -= term.sum()
         return weight * DB_PER_NEPER * (np.log(top) + np.log(total) / sharpness), by_reference
 
+    # A trial may radiate nothing, or overflow. Its loss is then not finite, and the search rejects it.
+    @np.errstate(all="ignore")
     def of_design(self, design: Design, offsets: np.ndarray) -> tuple[float, Design, np.ndarray]:
         """The loss, and its gradients by the design and by a shaped beam's ``offsets``."""
         model, samples, count = self.model, self.stage.samples, len(self._responses)
@@ -162,14 +164,13 @@ class HostLoss:
         gradient = samples.feeds.pulled_back(design, by_taper)._replace(positions=by_position)
         return float(value), gradient, 10 * by_reference[: len(offsets)]
 
+    @np.errstate(all="ignore")
     def __call__(self, parameters: np.ndarray) -> tuple[float, np.ndarray]:
         (own, offsets), variable, progress = (
             split(self.model, parameters),
             self.stage.variable,
             self.stage.progress,
         )
-        # A trial step may be far too long; the line search then shortens it.
-        with np.errstate(all="ignore"):
-            value, by_design, by_offsets = self.of_design(variable._design(own), offsets)
-            penalty, gradient = variable._pulled_back(own, by_design, progress)
+        value, by_design, by_offsets = self.of_design(variable._design(own), offsets)
+        penalty, gradient = variable._pulled_back(own, by_design, progress)
         return value + penalty, np.concatenate([gradient, by_offsets])

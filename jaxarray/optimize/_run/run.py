@@ -13,7 +13,7 @@ import numpy as np
 from jaxarray._core import devices, progress
 from jaxarray.errors import ConvergenceError
 from jaxarray.optimize._bound.autocorrelation import Optimum
-from jaxarray.optimize._descent.host import MOST_FULL, MOST_FULL_IF_DEEP
+from jaxarray.optimize._descent.host import MOST_FULL_IF_DEEP
 from jaxarray.optimize._loss.model import PENALTY, split
 from jaxarray.optimize._measure import Measurement, Rank, is_below
 from jaxarray.optimize._problem import Problem
@@ -184,13 +184,13 @@ class Run:
     def _deepen(self, track: Track) -> None:
         """Begin again with what very deep levels need: linear parameters, and the full method."""
         search, variable, size = self.search, self.variable, track.rows.shape[1]
-        straight = variable._straightened() or (variable if is_free(variable) and size > MOST_FULL else None)
+        straight = variable._straightened() or (variable if is_free(variable) else None)
         if straight is None or size > MOST_FULL_IF_DEEP:
             return
         self._reset()
-        search.most_full = MOST_FULL_IF_DEEP
+        search.is_deep = True
         own = search.settled(straight, straight._start(in_phase(self.problem), None), 0)
-        search.most_full = MOST_FULL
+        search.is_deep = False
         own = variable._start(straight._design(own).weights + 0j, None, exact=True)
         self._offer(variable._finish(own, search), search.converged, track.history)
 

@@ -19,7 +19,7 @@ from jaxarray.optimize._variable import Design, Variable
 
 _PENALTY_STEP, HARD_PENALTY, _MOST_PENALTY = 8, 64 * PENALTY, 512 * PENALTY
 _MET_DB, _HOPELESS_DB = 0.01, 0.1
-_TURNS = 200
+_TURNS, _PATIENCE = 200, 30
 _LEAST_GAIN_DB, _SLACK_PER_GAP = 6e-4, 0.01
 _MOST_WIDENINGS = 12
 
@@ -57,14 +57,14 @@ class Search:
     Attributes:
         offsets: a shaped beam's reference levels where the last descent ended.
         converged: whether that descent did.
-        most_full: the most parameters that get the full method.
+        is_deep: the levels are so low that only the full method, with much patience, reaches them.
     """
 
     def __init__(
         self, problem: Problem, rng: np.random.Generator, after_step: Callable[[Track], None] = lambda _: None
     ) -> None:
         self.problem, self.rng, self._after_step = problem, rng, after_step
-        self.offsets, self.converged, self.most_full = np.zeros(0), True, host.MOST_FULL
+        self.offsets, self.converged, self.is_deep = np.zeros(0), True, False
         model = problem.model
         self._schedule = Schedule.of(problem)
         self._has_limits = (
@@ -73,9 +73,13 @@ class Search:
             or any(figure.limit_db is not None for figure in model.figures)
         )
 
+    @property
+    def _most_full(self) -> int:
+        return host.MOST_FULL_IF_DEEP if self.is_deep else host.MOST_FULL
+
     def runs_on_device(self, parameters: int) -> bool:
         """Whether the whole loop is compiled. For few parameters, the full method on the host is better."""
-        is_large = self.problem.model.platform != "cpu" and parameters > self.most_full
+        is_large = self.problem.model.platform != "cpu" and parameters > self._most_full
         return parameters > 0 and (is_large or devices.team() is not None or pretended_platform() == "gpu")
 
     def stage(self, variable: Variable, number: int, penalty: float = PENALTY) -> Stage:
@@ -85,7 +89,9 @@ class Search:
 
     def _tolerance(self, track: Track, stage: int) -> float:
         """A short memory spends half of its steps on the last hundredth of a decibel, if it is let."""
-        return max(self._schedule.tolerance(stage), _LEAST_GAIN_DB * (track.rows.shape[1] > self.most_full))
+        if self.is_deep:
+            return self._schedule.tolerance(stage) / _PATIENCE
+        return max(self._schedule.tolerance(stage), _LEAST_GAIN_DB * (track.rows.shape[1] > self._most_full))
 
     def _burst(self, variable: Variable, track: Track) -> Callable[[Track], list[float]]:
         """What takes a track one burst further in its stage, and gives the loss at each turn."""
@@ -101,11 +107,11 @@ class Search:
                 return trace
 
             return on_device
-        loss, turns = self.problem.loss(stage), _TURNS + 4 * size * (size <= self.most_full)
+        loss, turns = self.problem.loss(stage), _TURNS + 4 * size * (size <= self._most_full)
 
         def on_host(track: Track) -> list[float]:
             row, value, track.memory, track.is_at_rest, trace = host.descend(
-                loss, track.rows[0], track.memory, tolerance, turns, size <= self.most_full
+                loss, track.rows[0], track.memory, tolerance, turns, size <= self._most_full
             )
             track.rows, track.values = row[None], np.array([value])
             return trace
@@ -171,7 +177,7 @@ class Search:
         track.converged = track.is_at_rest and is_sharpest and is_deepest and is_sampled
         track.converged &= track.slack_db <= self._tolerance(track, done)
         if not track.converged:
-            track.slack_db = _SLACK_PER_GAP * measurement.gap * (track.rows.shape[1] > self.most_full)
+            track.slack_db = _SLACK_PER_GAP * measurement.gap * (track.rows.shape[1] > self._most_full)
             refine(self.problem, measurement)
 
     @contextlib.contextmanager

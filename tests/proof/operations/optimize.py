@@ -4,6 +4,7 @@ import functools
 
 import jax.numpy as jnp
 import numpy as np
+import pytest
 from pytest import approx
 
 from jaxarray import optimize
@@ -13,6 +14,8 @@ from tests.reference import directions
 
 # The optimiser promises its levels to this.
 WITHIN_DB = 0.02
+# One half-width serves all arrays, and the sparse ones have lobes inside it.
+MARKS = [pytest.mark.filterwarnings("ignore:the room left for the main lobe")]
 
 
 def scan(one):
