@@ -49,7 +49,9 @@ def _is_plain_objective(limit: Limit) -> bool:
 def _peak_sidelobe_db(problem: Problem, measurement: Measurement) -> float | None:
     pairs = zip(problem.parts, measurement.checks, strict=True)
     levels = [
-        check.value_db for part, check in pairs if isinstance(part, Limit) and part.is_sidelobe_objective
+        check.value_db
+        for part, check in pairs
+        if isinstance(part, Limit) and part.is_sidelobe_objective and check.theta is not None
     ]
     return max(levels, default=None)
 

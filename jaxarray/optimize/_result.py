@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from jaxarray._core.constants import LOWEST_LEVEL_DB
 from jaxarray._core.report import Report, Row, format_elements, plain
 from jaxarray.geometry import AntennaArray
 from jaxarray.optimize._parts import BY_DELAY, Scan
@@ -44,6 +45,8 @@ class Check(Report):
         return super().as_dict() | {"met": bool(self.met)}
 
     def __str__(self) -> str:
+        if self.theta is None and self.value_db <= LOWEST_LEVEL_DB:
+            return "none"
         text = f"{self.value_db:.2f} {self.unit}"
         if self.theta is not None:
             text += f" at θ = {self.theta:.2f}°, φ = {round(self.phi or 0, 2) % 360:.2f}°"

@@ -17,9 +17,11 @@ from jaxarray.synthesis import roots_to_weights
 
 _MOST_ELEMENTS = 128
 _SAMPLES_PER_ELEMENT = 32
-_TANGENTS = 3
+_FIRST_STRIDE, _MOST_ROUNDS, _MOST_STEPS = 8, 8, 500
+_CLOSE_ENOUGH = 1e-4
+# Scaled up, a dip below zero is not lost in the tolerance of the programme.
+_SPECTRUM_SCALE = 1e3
 _ROOT_CHOICES = 32
-_MOST_SECONDS = 60
 
 
 class Optimum(NamedTuple):
@@ -52,30 +54,53 @@ def _forms(turns: np.ndarray, size: int) -> np.ndarray:
 def _solved(
     rows: list[_Rows], spectrum: np.ndarray, most_power: float | None
 ) -> tuple[np.ndarray, float] | None:
-    """The autocorrelation, and the objective's worst ratio t. Without an objective, Σ|w|² is made least."""
+    """The autocorrelation, and the objective's worst ratio t. Without an objective, Σ|w|² is made least.
+
+    The programme begins on a few of the samples, and takes in the peaks of those that it then breaks.
+    """
     from scipy.optimize import linprog
 
     has_objective, ratio = any(one.minimize for one in rows), 1.0
-    is_ripple = any(one.minimize and not one.upper for one in rows)
     cost = np.eye(spectrum.shape[1] + 1)[-1 if has_objective else 0]
-    for _ in range(_TANGENTS if is_ripple else 1):
-        blocks = [(-spectrum, 0.0, 0.0)]
-        for forms, upper, minimize in rows:
-            # A trough must stay above 1/t. The tangent lies below that curve, so the bound stays valid.
-            by_ratio, limit = (
-                (0.0, 1.0) if not minimize else (-1.0, 0.0) if upper else (-(ratio**-2), 2 / ratio)
-            )
-            blocks.append((forms, by_ratio, limit) if upper else (-forms, by_ratio, -limit))
+    forms = np.vstack([-spectrum, *(one.forms if one.upper else -one.forms for one in rows)])
+    is_used, counts = (
+        np.arange(len(forms)) % _FIRST_STRIDE == 0,
+        [len(spectrum), *(len(one.forms) for one in rows)],
+    )
+    is_used[np.cumsum(counts) - 1] = True
+    for _ in range(_MOST_ROUNDS):
+        # A trough must stay above 1/t. The tangent lies below that curve, so the bound stays valid.
+        sides = {
+            (True, False): (0, 1),
+            (False, False): (0, -1),
+            (True, True): (-1, 0),
+            (False, True): (-(ratio**-2), -2 / ratio),
+        }
+        slopes, limits = np.repeat(
+            [(0, 0), *(sides[one.upper, one.minimize] for one in rows)], counts, axis=0
+        ).T
         result = linprog(
             cost,
-            np.vstack([np.column_stack([forms, np.full(len(forms), slope)]) for forms, slope, _ in blocks]),
-            np.concatenate([np.full(len(forms), limit) for forms, _, limit in blocks]),
+            np.column_stack([forms[is_used], slopes[is_used]]),
+            limits[is_used],
             bounds=[(0, most_power), *[(None, None)] * (len(cost) - 2), (0, None)],
-            options={"presolve": False, "time_limit": _MOST_SECONDS},
+            method="highs-ipm",
+            options={"presolve": False, "maxiter": _MOST_STEPS},
         )
         if not result.success:
             return None
-        ratio = max(float(result.x[-1]), 1e-300)
+        before, ratio = ratio, max(float(result.x[-1]), 1e-30)
+        # Each excess is taken as a share of its own limit. A dip below zero counts against the sidelobes.
+        sizes = np.where(slopes == -1, ratio, 1.0)
+        sizes[: len(spectrum)] = _SPECTRUM_SCALE * min(ratio if has_objective else 1, 1e-2)
+        excess = (forms @ result.x[:-1] + slopes * ratio - limits) / sizes
+        is_peak = (excess >= np.roll(excess, 1)) & (excess >= np.roll(excess, -1))
+        is_new = is_peak & (excess > _CLOSE_ENOUGH) & ~is_used
+        if not is_new.any() and (
+            abs(ratio / before - 1) < 1e-3 or all(one.upper for one in rows if one.minimize)
+        ):
+            break
+        is_used |= is_new
     return result.x[:-1], ratio
 
 
@@ -120,8 +145,7 @@ def convex_optimum(problem: Problem) -> Optimum | None:
         if (inside := ceilings < NO_LIMIT).any()
     ]
     spectrum = _forms(np.arange(_SAMPLES_PER_ELEMENT * size) / (_SAMPLES_PER_ELEMENT * size), size)
-    # Scaled up, a dip below zero is small beside the sidelobes that it would otherwise hide.
-    spectrum *= 1e3
+    spectrum *= _SPECTRUM_SCALE
     free = best = _solved(rows, spectrum, None)
     most_power = db_to_power(-float(problem.guard[0]))
     if model.guarded and (free is None or free[0][0] > most_power):

@@ -122,6 +122,11 @@ class Covers:
             "change the array's size, or add a smaller shape such as [(0, 0)]"
         )
 
+    def allows(self, labels: np.ndarray) -> bool:
+        """Whether every group of elements is one of the tiles."""
+        groups = {frozenset(np.flatnonzero(labels == label).tolist()) for label in np.unique(labels)}
+        return groups <= set(self.tiles)
+
     def labels(self, cover: list[int]) -> np.ndarray:
         """The tile of each element."""
         labels = np.empty(len(self.sites), int)

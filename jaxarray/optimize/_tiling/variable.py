@@ -126,22 +126,49 @@ class _Tiling(Variable):
             design = variable._design(search.settled(variable, gains._start(weights, None), 0))
         return Found(design, search.offsets, labels)
 
-    def _finish(self, parameters: np.ndarray, search: Search) -> Found:
-        lattice = search.problem.array._layout.lattice
-        assert lattice is not None
-        covers, fed = Covers(lattice, self.shapes), functools.partial(self._fed, search.problem)
-        return self._found(annealed(covers, covers.first(), fed, self, search), search)
+    def _tapered(self, search: Search) -> "_Tiling":
+        """Without a taper, tiles whose gains will vary are chosen for the best weights of single elements."""
+        if self.gains is None or np.ptp(np.abs(self.weights)):
+            return self
+        weights = self.weights + 0j
+        single = self.gains._prepare(search.problem.array, weights)
+        found = single._design(search.adapted(single, single._start(weights, None))[0])
+        return dataclasses.replace(self, weights=np.asarray(found.weights))
 
-    def _baseline(self, found: Found, search: Search) -> Found:
-        """Equal rectangles of the tiles' mean size, in the shape that does best."""
-        assert found.values is not None
-        array, size = search.problem.array, round(len(found.values) / (found.values.max() + 1))
+    def _regular(self, array: AntennaArray, size: int) -> list[np.ndarray]:
+        """The labels of each cover by equal rectangles of so many elements."""
         assert array._layout.lattice is not None
         shapes = [(side, size // side) for side in range(1, size + 1) if not size % side]
         # A rectangle that overhangs the array would be a smaller tile than it seems.
         fitting = [shape for shape in shapes if np.less_equal(shape, array._layout.lattice.shape).all()]
-        regular = [self._found(subarray_labels(array, shape), search) for shape in fitting or shapes]
-        return min(regular, key=lambda one: search.measure(one.design, one.offsets).rank)
+        return [subarray_labels(array, shape) for shape in fitting or shapes]
+
+    def _best(self, options: list[np.ndarray], search: Search) -> Found:
+        found = [self._found(labels, search) for labels in options]
+        return min(found, key=lambda one: search.measure(one.design, one.offsets).rank)
+
+    def _finish(self, parameters: np.ndarray, search: Search) -> Found:
+        array, tapered = search.problem.array, self._tapered(search)
+        assert array._layout.lattice is not None
+        covers, fed = (
+            Covers(array._layout.lattice, self.shapes),
+            functools.partial(tapered._fed, search.problem),
+        )
+        # If the shapes can make a regular cover, the result is no worse than that.
+        regular = [
+            labels
+            for size in set(map(len, self.shapes))
+            for labels in self._regular(array, size)
+            if covers.allows(labels)
+        ]
+        return self._best([annealed(covers, covers.first(), fed, self, search), *regular], search)
+
+    def _baseline(self, found: Found, search: Search) -> Found:
+        """Equal rectangles of the tiles' mean size, in the shape that does best."""
+        assert found.values is not None
+        return self._best(
+            self._regular(search.problem.array, round(len(found.values) / (found.values.max() + 1))), search
+        )
 
 
 def tiling(
