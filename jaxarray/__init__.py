@@ -24,15 +24,17 @@ if _typing.TYPE_CHECKING:
         tapers,
     )
     from jaxarray._core.devices import sharded
-    from jaxarray._core.grids import UV, Directions, ThetaPhi
-    from jaxarray._response import Field, array_factor, choose_method, pattern
+    from jaxarray._core.grids import UV, AzEl, Directions, ThetaPhi
+    from jaxarray._core.waves import wavelength
+    from jaxarray._response import Field, array_factor, choose_method, near_field, pattern
     from jaxarray._studies import load_results, run_study
     from jaxarray.analysis import analyze, beam_solid_angle, directivity
-    from jaxarray.geometry import AntennaArray, steer
+    from jaxarray.geometry import AntennaArray, focus, steer
 
 __all__ = [
     "UV",
     "AntennaArray",
+    "AzEl",
     "Directions",
     "Field",
     "ThetaPhi",
@@ -46,10 +48,12 @@ __all__ = [
     "directivity",
     "elements",
     "errors",
+    "focus",
     "geometry",
     "hardware",
     "io",
     "load_results",
+    "near_field",
     "optimize",
     "pattern",
     "plots",
@@ -59,16 +63,18 @@ __all__ = [
     "synthesis",
     "tapers",
     "transmit",
+    "wavelength",
 ]
 
 # Names load on first use, so that `jaxarray --help` does not wait for JAX.
 _HOMES = {
-    "_response": ("Field", "array_factor", "choose_method", "pattern"),
-    "_core.grids": ("UV", "Directions", "ThetaPhi"),
+    "_response": ("Field", "array_factor", "choose_method", "near_field", "pattern"),
+    "_core.waves": ("wavelength",),
+    "_core.grids": ("UV", "AzEl", "Directions", "ThetaPhi"),
     "_core.devices": ("sharded",),
     "_studies": ("load_results", "run_study"),
     "analysis": ("analyze", "beam_solid_angle", "directivity"),
-    "geometry": ("AntennaArray", "steer"),
+    "geometry": ("AntennaArray", "focus", "steer"),
 }
 
 

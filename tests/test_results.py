@@ -25,7 +25,7 @@ from tests.test_public import exported
 
 # These describe a problem, or hold a pattern's samples. Every other public class is a result.
 NOT_RESULTS = (
-    jxa.AntennaArray, jxa.Directions, jxa.Field, jxa.ThetaPhi, jxa.UV, elements.Element, Exception,
+    jxa.AntennaArray, jxa.AzEl, jxa.Directions, jxa.Field, jxa.ThetaPhi, jxa.UV, elements.Element, Exception,
     optimize.Goal, optimize.Region, optimize.Scan, optimize.Variable, synthesis.Contour, analysis.Envelope,
 )  # fmt: skip
 LINE, ONES = geometry.linear(12), np.ones(12)
@@ -61,6 +61,7 @@ def compared():
 
 
 QUICK = {
+    analysis.FocalSpot: lambda: analysis.focal_spot(LINE, ONES, [0, 0, 5]),
     analysis.CrossPolar: lambda: analysis.cross_polar(SQUARE.with_element(elements.patch()), np.ones(16)),
     analysis.Cut: lambda: analysis.beam_cuts(LINE, ONES)[0],
     analysis.Difference: lambda: jxa.analyze(LINE, ODD).difference,

@@ -9,7 +9,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.signal.windows import chebwin
 
 from experiments.benchmarks.harness import Row, benchmark, duration, timed
 from jaxarray import geometry, optimize, synthesis
@@ -172,11 +171,8 @@ def searched() -> list[Row]:
 
 def fewest_under_chebyshev() -> optimize.Solution:
     """Over 14.5 wavelengths with free amplitudes, under the mask of 30 elements at −30 dB."""
-    u = np.linspace(0, 0.2, 20001)
-    pattern = (
-        np.abs(np.exp(1j * np.pi * np.outer(u, np.arange(30))) @ (weights := chebwin(30, 30))) / weights.sum()
-    )
-    halfwidth = np.degrees(np.arcsin(u[np.argmax(pattern <= 10**-1.5)]))
+    # The main lobe falls to the sidelobe level where the Chebyshev polynomial's argument is 1.
+    halfwidth = np.degrees(np.arcsin(2 / np.pi * np.arccos(1 / np.cosh(np.arccosh(10**1.5) / 29))))
     mask = optimize.upper_mask(~optimize.mainlobe(halfwidth), -30)
     solution = optimize.fewest_elements(
         geometry.linear(30), mask, vary=optimize.positions(0.5, vary="amplitude")

@@ -97,6 +97,16 @@ class Metrics(Report):
     beam_efficiency: float
     difference: Difference | None = None
 
+    @property
+    def peak_azimuth(self) -> float:
+        """The peak's φ, from above −180 to 180."""
+        return 180 - (180 - self.peak_phi) % 360
+
+    @property
+    def peak_elevation(self) -> float:
+        """90 less the peak's θ."""
+        return 90 - self.peak_theta
+
     def rows(self) -> list[tuple[str, str]]:
         """The table, as pairs of a label and a text."""
         return [

@@ -94,6 +94,14 @@ def number_list(name: str, value: ArrayLike, check: _Check = real) -> np.ndarray
     return values.reshape(-1)
 
 
+def points(name: str, value: ArrayLike) -> HostOrTraced:
+    """One or more places ``(..., 3)``."""
+    array = real(name, value)
+    if array.shape[-1:] != (3,) or not array.size:
+        raise InputError(f"{name} must have shape (..., 3), for x, y and z, not {array.shape}")
+    return array
+
+
 def angle_pairs(name: str, value: ArrayLike) -> np.ndarray:
     """``(K, 2)`` of θ and φ, from such pairs or from θ alone, which lies in the plane φ = 0."""
     angles = np.atleast_1d(concrete(name, value))
@@ -106,10 +114,16 @@ def angle_pairs(name: str, value: ArrayLike) -> np.ndarray:
 
 def from_broadside(name: str, value: ArrayLike) -> HostOrTraced:
     """As ``real``, and within 90 degrees of broadside."""
+    return elevation(name, value, " from broadside")
+
+
+def elevation(name: str, value: ArrayLike, origin: str = "") -> HostOrTraced:
+    """As ``real``, and within 90 degrees of the horizon, or of the ``origin`` that is named."""
     array = real(name, value)
     if not is_traced(array) and (np.abs(array) > 90).any():
-        worst = array.flat[np.abs(array).argmax()]
-        raise InputError(f"{name} must be from -90 to 90 degrees from broadside, not {worst:g}")
+        raise InputError(
+            f"{name} must be from -90 to 90 degrees{origin}, not {array.flat[np.abs(array).argmax()]:g}"
+        )
     return array
 
 

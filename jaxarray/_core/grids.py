@@ -198,6 +198,34 @@ class Directions(_Grid):
 
 
 @pytree
+@dataclass(frozen=True, eq=False, init=False)
+class AzEl(Directions):
+    """Every pair of ``azimuth`` and ``elevation``, in degrees. Azimuth is φ, and elevation is 90 − θ.
+
+    >>> AzEl(azimuth=[-60, 0, 60], elevation=[0, 10]).shape
+    (3, 2)
+    """
+
+    def __init__(self, azimuth: ArrayLike, elevation: ArrayLike) -> None:
+        upwards = _axis("elevation", checks.elevation("elevation", elevation))
+        super().__init__(90 - upwards[None, :], _axis("azimuth", azimuth)[:, None])
+
+    @property
+    def azimuth(self) -> HostOrTraced:
+        return self.phi[:, 0]
+
+    @property
+    def elevation(self) -> HostOrTraced:
+        return 90 - self.theta[0]
+
+
+def transposed(grid: object) -> ThetaPhi | None:
+    """The same directions with the axes swapped, if that makes a grid which the fast methods know."""
+    # Work that is shared out or streamed takes a flat list of the directions.
+    return ThetaPhi(grid.theta[0], grid.azimuth) if isinstance(grid, AzEl) and grid.theta.ndim == 2 else None
+
+
+@pytree
 @dataclass(frozen=True, eq=False)
 class Vectors(_Grid):
     """Scattered directions as vectors ``(..., 3)``, unchecked: for searches, which have no pole this way.
@@ -224,5 +252,5 @@ Grid: TypeAlias = ThetaPhi | UV | Directions | Vectors
 def check_grid(grid: object) -> Grid:
     """Refuse anything but a grid."""
     if not isinstance(grid, ThetaPhi | UV | Directions | Vectors):
-        raise InputError(f"grid must be a ThetaPhi, UV or Directions, not {type(grid).__name__}")
+        raise InputError(f"grid must be a ThetaPhi, UV or Directions, or an AzEl, not {type(grid).__name__}")
     return grid

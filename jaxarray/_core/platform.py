@@ -118,6 +118,13 @@ def to_device(values: Any) -> jax.Array:
         return jax.device_put(array.astype(dtype, copy=False))
 
 
+def swapped(values: jax.Array) -> jax.Array:
+    """With the last two axes swapped; a result of NumPy's needs no compilation for it."""
+    return (
+        to_device(np.asarray(values).swapaxes(-1, -2)) if runs_uncompiled(values) else values.swapaxes(-1, -2)
+    )
+
+
 def thread_count() -> int:
     """How many cores this process may use, or ``OMP_NUM_THREADS`` if that is fewer."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -5,6 +5,7 @@ from jaxarray._engine.host import steering_matrix
 from jaxarray._engine.nufft.transform import fast_length
 from jaxarray._engine.planner import METHODS
 from jaxarray._engine.problem import known
+from jaxarray._engine.spherical import spherical_sum
 
 __all__ = [
     "METHODS",
@@ -14,5 +15,6 @@ __all__ = [
     "host_sum",
     "known",
     "runs_on_host",
+    "spherical_sum",
     "steering_matrix",
 ]

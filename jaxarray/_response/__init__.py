@@ -2,6 +2,7 @@
 
 from jaxarray._response.factor import array_factor, check_arguments, choose_method
 from jaxarray._response.fields import Field, pattern, power_pattern
+from jaxarray._response.near import near_field, near_sum
 from jaxarray._response.plausibility import warn_if_implausible
 from jaxarray._response.power.matrix import PowerMatrix, lattice_spectrum, power_matrix
 from jaxarray._response.power.quadrature import rule_degree, sphere_rule
@@ -50,6 +51,8 @@ __all__ = [
     "lattice_spectrum",
     "mean_element_power",
     "movable",
+    "near_field",
+    "near_sum",
     "normalised",
     "pattern",
     "power_matrix",

@@ -10,8 +10,9 @@ import numpy as np
 from jaxarray import _engine
 from jaxarray._core import checks, devices
 from jaxarray._core.arrays import Array, ArrayLike, CacheKey, digest, is_traced
-from jaxarray._core.grids import UV, Directions, Grid, ThetaPhi, check_grid
+from jaxarray._core.grids import UV, Directions, Grid, ThetaPhi, check_grid, transposed
 from jaxarray._core.layout import Bounds, Layout
+from jaxarray._core.platform import swapped
 from jaxarray.errors import InputError
 from jaxarray.geometry import AntennaArray
 from jaxarray.geometry._shared import check_array
@@ -136,7 +137,7 @@ def array_factor(
     Args:
         array: the elements' positions; their pattern is left out.
         weights: ``(..., N)``; leading axes are a batch.
-        grid: a ``ThetaPhi``, ``UV`` or ``Directions``.
+        grid: a ``ThetaPhi``, ``AzEl``, ``UV`` or ``Directions``.
         wavelength: in the unit of the positions. Several make a sweep, which broadcasts against the
             batch of weights.
         tol: the error at every direction is at most ``tol``·Σ|w|. The default is 1e-9 in float64 and
@@ -154,6 +155,8 @@ def array_factor(
     weights, wavelength, options = check_arguments(
         array, weights, grid, wavelength, tol, method, min_wavelength
     )
+    if quicker := transposed(grid):
+        return swapped(array_factor(array, weights, quicker, wavelength=wavelength, **options))
     if is_shared(grid):
         return _shared_factor(array, weights, grid, wavelength, options)
     return _engine.evaluate(array.positions, _source(array), weights, grid, wavelength, **options)
@@ -179,7 +182,7 @@ def choose_method(
         _source(check_array(array)),
         array.size,
         checks.count("batch", batch),
-        check_grid(grid),
+        transposed(grid) or check_grid(grid),
         checks.positive("wavelength", wavelength),
         _static("min_wavelength", min_wavelength),
         _tolerance(tol),

@@ -10,8 +10,8 @@ import numpy as np
 from jaxarray._core import devices
 from jaxarray._core.arrays import Array, ArrayLike, complex_dtype, pytree, static
 from jaxarray._core.elementary import added, power
-from jaxarray._core.grids import Grid
-from jaxarray._core.platform import runs_uncompiled, to_device
+from jaxarray._core.grids import Grid, transposed
+from jaxarray._core.platform import runs_uncompiled, swapped, to_device
 from jaxarray._response import host_patterns
 from jaxarray._response.compiled_sums import individual_field
 from jaxarray._response.factor import array_factor, check_arguments
@@ -88,6 +88,9 @@ def pattern(
     weights, wavelength, options = check_arguments(
         array, weights, grid, wavelength, tol, method, min_wavelength
     )
+    if quicker := transposed(grid):
+        field = pattern(array, weights, quicker, wavelength=wavelength, **options)
+        return Field(swapped(field.e_theta), swapped(field.e_phi), field.has_phase)
     common, is_for_host = common_element(array), _is_for_host(array, weights, grid, wavelength)
     if common is not None:
         factor = array_factor(array, weights, grid, wavelength=wavelength, **options)

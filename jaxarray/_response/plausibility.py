@@ -63,7 +63,7 @@ def _scale_warning(array: AntennaArray, wavelengths: np.ndarray) -> str | None:
         return (
             f"the array is only {across:.2g} wavelengths across, so it has almost no beam; check that the "
             "positions and the wavelength have one unit, and for sound that the wavelength is the speed "
-            "of sound over the frequency, and not that of light"
+            "of sound over the frequency, and not that of light (wave_speed in a config)"
         )
     return None
 

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from jaxarray import plots
-from jaxarray._core.constants import SPEED_OF_LIGHT
 from jaxarray._core.grids import UV, Vectors, unit_vectors
 from jaxarray._core.sphere import ZENITH, across, on_circle, unit
 from jaxarray._studies.units import Scale, format_frequency
@@ -26,7 +25,7 @@ def scan_label(scan: Scan, scale: Scale) -> str:
     label = f"beam at θ = {scan.theta:g}°, φ = {scan.phi:g}°"
     if scale.frequency is None:
         return label
-    return f"{label}, {format_frequency(float(f'{SPEED_OF_LIGHT / scan.wavelength:.9g}'))}"
+    return f"{label}, {format_frequency(float(f'{scale.speed / scan.wavelength:.9g}'))}"
 
 
 @dataclass(frozen=True, eq=False)

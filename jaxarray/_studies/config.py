@@ -11,6 +11,7 @@ from pydantic import Field, PrivateAttr, model_validator
 
 from jaxarray._core.grids import unit_vectors
 from jaxarray._response import shares_pattern, warn_if_implausible
+from jaxarray._studies.link import Link
 from jaxarray._studies.schema import KeyFault, Section, located
 from jaxarray._studies.sections.analysis import Analysis
 from jaxarray._studies.sections.array.conformal import CONFORMAL_KINDS
@@ -23,7 +24,7 @@ from jaxarray._studies.sections.output import Output
 from jaxarray._studies.sections.taper.kinds import WeightsFile
 from jaxarray._studies.steered_weights import beam_elsewhere
 from jaxarray._studies.sweep.plan import Plan
-from jaxarray._studies.units import Frequency, Scale
+from jaxarray._studies.units import Frequency, Scale, Speed
 from jaxarray.errors import InputError, JaxarrayWarning
 from jaxarray.geometry import AntennaArray
 
@@ -63,12 +64,16 @@ class StudyConfig(Section):
         default=None,
         description="The frequency that lengths in wavelengths refer to; by default, `frequency`.",
     )
+    wave_speed: Speed | None = Field(
+        default=None,
+        description='Such as "343 m/s", or "air", "water" or "seawater" for sound; by default, light.',
+    )
     output: Output = Field(default=Output(), description="What is written, and where.")
     _sweep: Sweep | None = PrivateAttr(default=None)
 
     @property
     def scale(self) -> Scale:
-        return Scale(self.frequency or self.design_frequency, self.design_frequency)
+        return Scale(self.frequency or self.design_frequency, self.design_frequency, self.wave_speed)
 
     def input_files(self) -> set[Path]:
         """Every file that the study reads, at any point of its sweep."""
@@ -86,6 +91,7 @@ class ArrayConfig(StudyConfig):
     )
     beam: Beam = Field(default=Beam(), description="Where the beam points.")
     analysis: Analysis = Field(default=Analysis(), description="How the figures of merit are defined.")
+    link: Link | None = Field(default=None, description="Losses, EIRP, G/T and an off-axis envelope.")
     grid: GridSection = Field(default=ThetaPhiGrid(), description="The directions of the stored pattern.")
     engine: Engine = Field(default=Engine(), description="How the stored pattern is computed.")
 

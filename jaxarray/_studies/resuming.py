@@ -59,7 +59,7 @@ def resumed(config: StudyConfig, work: Callable[[Path | None], _Result]) -> _Res
     stem = _stem.get()
     if stem is None:
         return work(None)
-    problem = config.model_dump_json(exclude={"title", "output", "grid", "engine"})
+    problem = config.model_dump_json(exclude={"title", "output", "grid", "engine", "link"})
     path = stem.with_name(f"{stem.name}.{hashlib.sha256(problem.encode()).hexdigest()[:_DIGITS]}{_ENDING}")
     path.parent.mkdir(parents=True, exist_ok=True)
     if not path.exists() and (earlier := next(filter(_is_of_earlier_release, _checkpoints(stem)), None)):

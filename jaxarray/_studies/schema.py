@@ -1,7 +1,6 @@
 """The parts that config models are made of."""
 
 import contextlib
-import difflib
 import re
 from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
@@ -19,6 +18,7 @@ from pydantic import (
     model_validator,
 )
 
+from jaxarray._core.suggestions import suggest
 from jaxarray.errors import InputError
 
 _Item = TypeVar("_Item")
@@ -38,12 +38,6 @@ class UnknownKey(KeyFault):
     def __init__(self, key: str, known: Collection[str], kind: str | None = None) -> None:
         owner = f" of kind {kind!r}" if kind else ""
         super().__init__(key, f"is not a known key{owner}; {suggest(key, known, 'keys')}")
-
-
-def suggest(word: object, known: Collection[str], noun: str) -> str:
-    """The nearest of ``known``, or else all of them."""
-    near = difflib.get_close_matches(str(word).lower(), list(known), n=1)
-    return f"did you mean {near[0]!r}?" if near else f"the {noun} are {', '.join(known)}"
 
 
 def pick(key: str, value: object, kinds: Collection[str]) -> str:

@@ -8,7 +8,7 @@ import numpy as np
 
 from jaxarray import analysis, plots
 from jaxarray._core.arrays import ArrayLike
-from jaxarray._response import refusal
+from jaxarray._response import refusal, shares_pattern
 from jaxarray._studies import exports, standard_element
 from jaxarray._studies.config import ArrayConfig
 from jaxarray._studies.outcome import Outcome
@@ -25,6 +25,11 @@ _GENERAL_ROWS = (
     "Taper efficiency",
     "Gain",
     "Realized gain",
+    "Gain after losses",
+    "Scan loss",
+    "EIRP",
+    "G/T",
+    "Envelope",
     "Note",
 )
 _GENERAL_METRICS = (
@@ -35,6 +40,7 @@ _GENERAL_METRICS = (
     "taper_efficiency",
     "gain_dbi",
     "realized_gain_dbi",
+    "link",
 )
 
 
@@ -78,6 +84,14 @@ def standard_outcome(config: ArrayConfig, array: AntennaArray, weights: ArrayLik
     for measure in (standard_element.gains, standard_element.polarization):
         more_values, more_rows = measure(array, weights, beam, wavelength)
         values, rows = {**values, **more_values}, [*rows, *more_rows]
+    if config.link is not None:
+        is_steered = config.beam.theta is not None
+        aim = (config.beam.theta or 0.0, config.beam.phi) if is_steered else beam
+        taper = weights / config.beam.weights(array, scale) if is_steered and shares_pattern(array) else None
+        values["link"], more_rows = config.link.figures(
+            array, weights, taper, aim, wavelength=wavelength, half_space=config.analysis.half_space
+        )
+        rows = [*rows, *more_rows]
     extent = np.ptp(array.positions, axis=0) / wavelength
     sides = " × ".join(f"{side:.4g}" for side in np.trim_zeros(extent, "b")) or "0"
     summary = [("Elements", str(array.size)), ("Extent", f"{sides} wavelengths")]

@@ -9,7 +9,7 @@ from jaxarray._core.decibels import power_to_db
 from jaxarray._core.grids import Directions
 from jaxarray._core.report import Row
 from jaxarray._response import Response, is_polarized, refusal
-from jaxarray.errors import InputError
+from jaxarray.analysis._shared import states_gain
 from jaxarray.geometry import AntennaArray
 
 Figures = tuple[dict[str, Any], list[tuple[str, str]]]
@@ -33,10 +33,9 @@ def gains(array: AntennaArray, weights: np.ndarray, beam: tuple[float, float], w
     metrics: dict[str, Any] = {}
     rows: list[tuple[str, str]] = []
     for label, figure in (("Gain", analysis.gain), ("Realized gain", analysis.realized_gain)):
-        try:
-            ratio = np.asarray(figure(array, weights, *beam, wavelength=wavelength)).item()
-        except InputError:
+        if not states_gain(array, realized=figure is analysis.realized_gain):
             continue
+        ratio = np.asarray(figure(array, weights, *beam, wavelength=wavelength)).item()
         level = metrics[f"{figure.__name__}_dbi"] = power_to_db(ratio) if ratio > 0 else None
         rows.append(Row(label, level, "dBi", ".2f", missing="none in the beam's direction"))
     return metrics, rows

@@ -1,58 +1,39 @@
 """Frequencies and lengths with units."""
 
-import math
-import numbers
-import re
-from collections.abc import Mapping
+import dataclasses
 from dataclasses import dataclass
 from typing import Annotated, Any, TypeAlias
 
 from pydantic import BeforeValidator, PlainSerializer, PlainValidator, WithJsonSchema
 
 from jaxarray._core.constants import SPEED_OF_LIGHT
-from jaxarray._core.units import HERTZ, LENGTH_SPELLINGS, METRES
-from jaxarray._studies.schema import suggest
+from jaxarray._core.units import (
+    HERTZ,
+    LENGTH_SPELLINGS,
+    METRES,
+    known_unit,
+    parse_frequency,
+    parse_speed,
+    split_quantity,
+)
 from jaxarray.errors import InputError
 
 WAVELENGTHS = "wavelengths"
 
 ALIASES = dict.fromkeys(("wavelength", "lambda", "λ"), WAVELENGTHS) | LENGTH_SPELLINGS
-QUANTITY = re.compile(r"([-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?)\s*([^\W\d_]*)")
 _NUMBER_OR_TEXT = WithJsonSchema({"type": ["number", "string"]})
 
 
-def _split(value: Any, example: str) -> tuple[float, str]:
-    """A positive number and its unit, which is empty for a bare number."""
-    match = QUANTITY.fullmatch(str(value).strip()) if isinstance(value, str | numbers.Real) else None
-    if match is None:
-        comma = ", with a decimal point and no comma" if isinstance(value, str) and "," in value else ""
-        raise ValueError(f"must be a finite number and a unit, such as {example}{comma}")
-    number = float(match[1])
-    if not 0 < number < math.inf:
-        raise ValueError("must be finite and above zero")
-    return number, match[2]
-
-
-def _unit(name: Any, known: Mapping[str, object]) -> str:
-    unit = str(name).strip().casefold()
-    unit = ALIASES.get(unit, unit)
-    if unit not in known:
-        raise ValueError(f"has an unknown unit; {suggest(unit, known, 'units')}")
-    return unit
-
-
 def _length_unit(name: Any) -> str:
-    return _unit(name, {WAVELENGTHS: None, **METRES})
+    unit = str(name).strip().casefold()
+    return known_unit(ALIASES.get(unit, unit), {WAVELENGTHS: None, **METRES})
 
 
-def parse_frequency(value: Any) -> float:
-    number, unit = _split(value, '"2.4 GHz"')
+def _frequency(value: Any) -> float:
+    number, unit = split_quantity(value, '"2.4 GHz"')
     if not unit and number < 1e4:
         raise ValueError(f'needs a unit, such as "{number:g} MHz" or "{number:g} GHz"')
-    hertz = number * HERTZ[_unit(unit or "hz", HERTZ)]
-    if not 1 <= hertz <= 1e18:
-        raise ValueError("must lie between 1 Hz and 1e18 Hz")
-    return hertz
+    return parse_frequency(value)
 
 
 def format_frequency(hertz: float) -> str:
@@ -75,14 +56,20 @@ class Distance:
 def _distance(value: Any) -> Distance:
     if isinstance(value, Distance):
         return value
-    number, unit = _split(value, '"15 mm" or "0.5 wavelengths"')
+    number, unit = split_quantity(value, '"15 mm" or "0.5 wavelengths"')
     return Distance(number, _length_unit(unit or WAVELENGTHS))
 
 
 Frequency: TypeAlias = Annotated[
     float,
-    BeforeValidator(parse_frequency),
+    BeforeValidator(_frequency),
     PlainSerializer(format_frequency, when_used="json"),
+    _NUMBER_OR_TEXT,
+]
+Speed: TypeAlias = Annotated[
+    float,
+    BeforeValidator(parse_speed),
+    PlainSerializer(lambda speed: f"{speed!r} m/s", when_used="json"),
     _NUMBER_OR_TEXT,
 ]
 Length: TypeAlias = Annotated[Distance, PlainValidator(_distance), PlainSerializer(str), _NUMBER_OR_TEXT]
@@ -97,6 +84,15 @@ class Scale:
 
     frequency: float | None = None
     design_frequency: float | None = None
+    wave_speed: float | None = None
+
+    @property
+    def speed(self) -> float:
+        return self.wave_speed or SPEED_OF_LIGHT
+
+    def at(self, frequency: float | None) -> "Scale":
+        """The same medium and design at another frequency, if one is given."""
+        return dataclasses.replace(self, frequency=frequency or self.frequency)
 
     @property
     def unit(self) -> str:
@@ -105,13 +101,13 @@ class Scale:
     @property
     def wavelength(self) -> float:
         """The wavelength that the pattern is evaluated at."""
-        return 1.0 if self.frequency is None else SPEED_OF_LIGHT / self.frequency
+        return 1.0 if self.frequency is None else self.speed / self.frequency
 
     def of(self, length: Distance) -> float:
         """A length in the study's unit."""
         if length.unit == WAVELENGTHS:
             design = self.design_frequency
-            return length.number * (self.wavelength if design is None else SPEED_OF_LIGHT / design)
+            return length.number * (self.wavelength if design is None else self.speed / design)
         if self.frequency is None:
             raise InputError(
                 f"lengths in {length.unit} need a frequency: add one at the top of the config, such as "

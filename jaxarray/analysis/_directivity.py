@@ -8,7 +8,7 @@ import numpy as np
 from jaxarray import _response
 from jaxarray._core import checks
 from jaxarray._core.arrays import Array, ArrayLike, is_traced, namespace
-from jaxarray._core.grids import unit_vectors
+from jaxarray._core.grids import Grid, unit_vectors
 from jaxarray._core.platform import to_device
 from jaxarray.errors import InputError
 from jaxarray.geometry import AntennaArray
@@ -17,7 +17,7 @@ from jaxarray.geometry import AntennaArray
 def directivity(
     array: AntennaArray,
     weights: ArrayLike,
-    theta: ArrayLike = 0,
+    theta: ArrayLike | Grid = 0,
     phi: ArrayLike = 0,
     *,
     wavelength: ArrayLike = 1,
@@ -29,6 +29,7 @@ def directivity(
     F includes the element. The integral is exact and depends on no grid: for isotropic elements it is
     4π ΣΣ wₘ wₙ* sinc(2|rₘ − rₙ|/λ) (Hansen 2009, Phased Array Antennas). The batch of ``weights``, the
     angles and ``wavelength`` broadcast together, and each may be differentiated by, as may the positions.
+    With a grid in place of the angles, the result has the batch's shape and then the grid's.
 
     Concrete values on a CPU are summed in float64 in either precision mode. Compiled code gives NaN for
     superdirective weights that cancel more finely than its precision can follow.
@@ -72,12 +73,18 @@ def beam_solid_angle(
 
 
 def check_arguments(
-    array: AntennaArray, weights: ArrayLike, theta: ArrayLike, phi: ArrayLike, wavelength: ArrayLike
-) -> tuple[Array, Array, Array, Array]:
+    array: AntennaArray, weights: ArrayLike, theta: ArrayLike | Grid, phi: ArrayLike, wavelength: ArrayLike
+) -> tuple[Array, Array | Grid, Array, Array]:
     """The weights, scaled to a largest part of 1, then the angles and the wavelength."""
     weights = checks.radiating(checks.weights(weights, _response.check_array(array).size))
-    theta, phi = checks.real("theta", theta), checks.real("phi", phi)
-    wavelength = checks.positive("wavelength", wavelength)
+    phi, wavelength = checks.real("phi", phi), checks.positive("wavelength", wavelength)
+    if isinstance(theta, Grid):
+        if is_traced(phi) or np.any(phi):
+            raise InputError("phi cannot be given with a grid, which holds both angles")
+        checks.broadcast(weights=weights.shape[:-1], wavelength=wavelength.shape)
+        _response.warn_if_implausible(array, wavelength, stacklevel=4)
+        return _response.normalised(weights), theta, phi, wavelength
+    theta = checks.real("theta", theta)
     checks.broadcast(
         weights=weights.shape[:-1], theta=theta.shape, phi=phi.shape, wavelength=wavelength.shape
     )
@@ -86,10 +93,32 @@ def check_arguments(
     return _response.normalised(weights), theta, phi, wavelength
 
 
+def power_over(
+    level: Array,
+    array: AntennaArray,
+    weights: Array,
+    theta: Array | Grid,
+    phi: Array,
+    wavelength: Array,
+    half_space: bool = False,
+) -> Array:
+    """The pattern's power in these directions, over each set of weights' own ``level``."""
+    towards: Array
+    if isinstance(theta, Grid):
+        towards = _response.pattern(array, weights, theta, wavelength=wavelength).power
+        xp, level = namespace(towards, level), level.reshape(level.shape + (1,) * len(theta.shape))
+        is_seen = (theta.unit_vectors()[..., 2] >= 0) | (not half_space)
+        towards = xp.asarray(towards) * xp.broadcast_to(is_seen, towards.shape)
+    else:
+        towards = _response.power_towards(array, weights, theta, phi, wavelength, half_space)
+    xp = namespace(towards, level)
+    return xp.asarray(towards) / xp.broadcast_to(level, towards.shape)
+
+
 def _directivity(
     array: AntennaArray,
     weights: ArrayLike,
-    theta: ArrayLike,
+    theta: ArrayLike | Grid,
     phi: ArrayLike,
     wavelength: ArrayLike,
     half_space: bool,
@@ -99,6 +128,4 @@ def _directivity(
     total = _response.checked_power(array, weights, wavelength, half_space, min_wavelength)
     if not is_traced(total) and (total == 0).any():
         raise InputError("weights radiate nothing: they cancel exactly, or their elements face the ground")
-    towards = _response.power_towards(array, weights, theta, phi, wavelength, half_space)
-    xp = namespace(towards, total)
-    return 4 * math.pi * xp.asarray(towards) / xp.broadcast_to(total, towards.shape)
+    return 4 * math.pi * power_over(total, array, weights, theta, phi, wavelength, half_space)

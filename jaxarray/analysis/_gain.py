@@ -1,4 +1,4 @@
-"""Gain and realized gain, for tabulated elements whose files say what power fed them."""
+"""Gain and realized gain: from what the elements state, or else that of an array without losses."""
 
 import math
 
@@ -9,9 +9,11 @@ from jaxarray import _response
 from jaxarray._core.arrays import Array, ArrayLike, HostOrTraced, Real, namespace
 from jaxarray._core.constants import ISOTROPIC_VOLTS_SQUARED
 from jaxarray._core.elementary import power, product
+from jaxarray._core.grids import Grid
 from jaxarray._core.platform import to_device
-from jaxarray.analysis._directivity import check_arguments
+from jaxarray.analysis._directivity import check_arguments, directivity, power_over
 from jaxarray.elements import Element, Tabulated
+from jaxarray.elements._shared import ThreeGpp
 from jaxarray.errors import InputError
 from jaxarray.geometry import AntennaArray
 
@@ -19,6 +21,8 @@ from jaxarray.geometry import AntennaArray
 def _isotropic_level(element: Element, realized: bool) -> Real:
     """The table's power if all that is fed to it were radiated evenly."""
     what, fed = ("realized gain", "incident_power") if realized else ("gain", "accepted_power")
+    if isinstance(element, ThreeGpp):
+        return 1.0
     if not isinstance(element, Tabulated):
         raise InputError(
             f"{what} needs the power fed to the element, which {element!r} does not have; "
@@ -48,35 +52,43 @@ def isotropic_levels(array: AntennaArray, realized: bool) -> Array:
     return namespace(levels).asarray(levels) * np.ones(array.size)
 
 
+def states_gain(array: AntennaArray, realized: bool = False) -> bool:
+    """Whether every element says what its pattern is as a gain."""
+    try:
+        isotropic_levels(array, realized)
+    except InputError:
+        return False
+    return True
+
+
 def isotropic_power(array: AntennaArray, weights: Array, wavelength: Array, half_space: bool) -> HostOrTraced:
     """The pattern's power that is 0 dBi: of gain if the elements state theirs, and else of directivity."""
-    try:
-        levels = isotropic_levels(array, realized=False)
-    except InputError:
-        return _response.checked_power(array, weights, wavelength, half_space) / (4 * math.pi)
-    return product(power(weights), levels)
+    if states_gain(array):
+        return product(power(weights), isotropic_levels(array, realized=False))
+    return _response.checked_power(array, weights, wavelength, half_space) / (4 * math.pi)
 
 
 def _gain(
     array: AntennaArray,
     weights: ArrayLike,
-    theta: ArrayLike,
+    theta: ArrayLike | Grid,
     phi: ArrayLike,
     wavelength: ArrayLike,
     realized: bool,
 ) -> jax.Array:
+    patterns = _response.unturned_elements(_response.check_array(array))
+    if not any(isinstance(element, Tabulated | ThreeGpp) for element in patterns):
+        return directivity(array, weights, theta, phi, wavelength=wavelength)
     weights, theta, phi, wavelength = check_arguments(array, weights, theta, phi, wavelength)
     levels = isotropic_levels(array, realized)
-    towards = _response.power_towards(array, weights, theta, phi, wavelength)
-    xp = namespace(levels, weights, towards)
-    fed = (power(weights) * xp.broadcast_to(levels, weights.shape)).sum(axis=-1)
-    return to_device(xp.asarray(towards) / xp.broadcast_to(fed, towards.shape))
+    fed = (power(weights) * namespace(levels, weights).broadcast_to(levels, weights.shape)).sum(axis=-1)
+    return to_device(power_over(fed, array, weights, theta, phi, wavelength))
 
 
 def gain(
     array: AntennaArray,
     weights: ArrayLike,
-    theta: ArrayLike = 0,
+    theta: ArrayLike | Grid = 0,
     phi: ArrayLike = 0,
     *,
     wavelength: ArrayLike = 1,
@@ -86,7 +98,8 @@ def gain(
     U is the radiation intensity, and Pₙ the power that element n accepted when its table was made; a
     weight of 1 repeats that drive. The sum assumes no coupling: each port accepts what it did alone. So
     where elements are close enough to couple, G can exceed the directivity. A table of gain needs no
-    powers; other elements without them are refused. It is NaN outside a partial table.
+    powers, nor does ``three_gpp``; other tables without them are refused. It is NaN outside a partial table.
+    Other analytic elements have no loss, so their gain is the directivity.
     Arguments broadcast and may be differentiated by, as in ``directivity``.
 
     >>> from jaxarray import elements, geometry
@@ -101,7 +114,7 @@ def gain(
 def realized_gain(
     array: AntennaArray,
     weights: ArrayLike,
-    theta: ArrayLike = 0,
+    theta: ArrayLike | Grid = 0,
     phi: ArrayLike = 0,
     *,
     wavelength: ArrayLike = 1,

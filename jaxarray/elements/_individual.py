@@ -233,6 +233,17 @@ def oriented(element: Element, rotations: ArrayLike) -> Element:
     return Oriented(element, Frames.of(matrices))
 
 
+def turned_together(element: Element, rotation: np.ndarray) -> Element:
+    """An array's ``element`` after the whole array has been turned."""
+    if isinstance(element, Embedded):
+        return Embedded(
+            tuple(turned_together(one, rotation) for one in element.patterns), element.phase_reference
+        )
+    if isinstance(element, Oriented):
+        return Oriented(element.element, Frames.of(rotation @ element.rotations))
+    return element if isinstance(element, Isotropic) else oriented(element, rotation)
+
+
 def for_each(element: Element, count: int) -> Element:
     """``element`` as an array of ``count`` holds it: a single rotation becomes that of every element."""
     if isinstance(element, Turned):

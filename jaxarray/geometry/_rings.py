@@ -14,7 +14,7 @@ from jaxarray.errors import InputError
 from jaxarray.geometry._array import AntennaArray, from_positions
 
 
-def _on_circles(radii: Array, turns: Array, element: Element | None) -> AntennaArray:
+def on_circles(radii: Array, turns: Array, element: Element | None) -> AntennaArray:
     cos, sin = cos_sin_turns(turns)
     return from_positions(namespace(radii, turns).stack([radii * cos, radii * sin], axis=-1), element)
 
@@ -34,7 +34,7 @@ def ring(n: int, radius: ArrayLike, *, start: ArrayLike = 0, element: Element | 
     radius = checks.single("radius", checks.non_negative("radius", radius))
     start = checks.single("start", checks.real("start", start))
     _refuse_crowded_centre("radius", radius, n)
-    return _on_circles(radius, start / 360 + np.arange(n) / n, element)
+    return on_circles(radius, start / 360 + np.arange(n) / n, element)
 
 
 def concentric_rings(
@@ -63,4 +63,4 @@ def concentric_rings(
         if repeated.size:
             raise InputError(f"radii repeats {repeated[0]:g}, so elements would coincide; merge those rings")
     turns = np.concatenate([np.arange(count) / count for count in counts])
-    return _on_circles(radii[np.repeat(np.arange(len(counts)), counts)], turns, element)
+    return on_circles(radii[np.repeat(np.arange(len(counts)), counts)], turns, element)

@@ -1,5 +1,6 @@
 """Gradient optimisation of weights and positions: goals, regions and variables, and their solver."""
 
+from jaxarray.optimize._check import check
 from jaxarray.optimize._fewest import fewest_elements
 from jaxarray.optimize._goals.difference import difference_beam, difference_slope
 from jaxarray.optimize._goals.figures import custom_goal, directivity, efficiency
@@ -41,6 +42,7 @@ __all__ = [
     "Variable",
     "amplitudes",
     "beamwidth",
+    "check",
     "complex_weights",
     "cone",
     "custom_goal",

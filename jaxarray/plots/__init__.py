@@ -11,6 +11,7 @@ from jaxarray.plots._goal_map import goal_map
 from jaxarray.plots._histograms import histograms, percentile_cut
 from jaxarray.plots._layout import layout
 from jaxarray.plots._layouts import layouts
+from jaxarray.plots._near_field import field_map
 from jaxarray.plots._pattern_3d import pattern_3d
 from jaxarray.plots._roots import roots
 from jaxarray.plots._style import save
@@ -23,6 +24,7 @@ __all__ = [
     "against_goal",
     "cuts",
     "element_pattern",
+    "field_map",
     "goal_map",
     "histograms",
     "layout",

@@ -24,14 +24,14 @@ _DASHES = ("-", "--", ":")
 _MARKERS = ("x", "^", "s", "D", "o")
 
 
-def _on_grid(name: str, values: ArrayLike, shape: tuple[int, int]) -> np.ndarray:
+def on_grid(name: str, values: ArrayLike, shape: tuple[int, int]) -> np.ndarray:
     array = np.asarray(values)
     if array.shape != shape or array.dtype.kind not in "biuf":
         raise InputError(f"{name} must be real and of shape {shape}, not {array.dtype} of {array.shape}")
     return array - 0.5 if array.dtype == bool else array.astype(float)
 
 
-def _axis(name: str, values: ArrayLike) -> np.ndarray:
+def even_axis(name: str, values: ArrayLike) -> np.ndarray:
     axis = vector(name, checks.real(name, values))
     steps = np.diff(axis)
     if not steps.size or steps.min() <= 0 or np.ptp(steps) > 1e-3 * steps.max():
@@ -60,12 +60,12 @@ def goal_map(
     """
     from matplotlib.patches import Circle
 
-    u, v = _axis("u", u), _axis("v", v)
+    u, v = even_axis("u", u), even_axis("v", v)
     if not isinstance(levels_db, Mapping) or not levels_db:
         raise InputError("levels_db must map at least one label to its levels")
     shape = (len(u), len(v))
-    maps = {label: _on_grid(f"levels_db[{label!r}]", each, shape) for label, each in levels_db.items()}
-    margins = {label: _on_grid(f"regions[{label!r}]", each, shape) for label, each in (regions or {}).items()}
+    maps = {label: on_grid(f"levels_db[{label!r}]", each, shape) for label, each in levels_db.items()}
+    margins = {label: on_grid(f"regions[{label!r}]", each, shape) for label, each in (regions or {}).items()}
     points = {label: np.asarray(each, dtype=float) for label, each in (marks or {}).items()}
     for label, pairs in points.items():
         if pairs.shape[-1:] != (2,):

@@ -33,8 +33,7 @@ def test_a_simple_search_is_passed(problem):
 
 @pytest.mark.slow
 def test_seventeen_elements_do_the_work_of_thirty():
-    with pytest.warns(UserWarning, match="not suitable for spectral analysis"):
-        assert optima.fewest_under_chebyshev().array.size <= 17
+    assert optima.fewest_under_chebyshev().array.size <= 17
 
 
 @pytest.mark.parametrize(

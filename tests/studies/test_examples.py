@@ -148,6 +148,25 @@ def null_steering(results):
     assert cut_db(results, np.linspace(37, 47, 101)).max() < -59
 
 
+def near_field(results):
+    def level_db(x, z):
+        distances = np.linalg.norm(np.array([x, 0, z]) - results.positions, axis=1)
+        return db(abs(np.exp(-2j * np.pi * distances * 4000 / 343) / distances @ results.weights) ** 2)
+
+    spot = results.metrics
+    # In phase, the field is the sum of the inverse distances.
+    assert spot["level_db"] == pytest.approx(
+        db((1 / np.linalg.norm(results.positions - [0, 0, 1], axis=1)).sum() ** 2)
+    )
+    assert level_db(spot["width_theta"] / 2, 1) - level_db(0, 1) == pytest.approx(-3.0103, abs=1e-3)
+    distances = np.linspace(0.5, 2, 3001)
+    on_axis = np.array([level_db(0, z) for z in distances])
+    assert [spot["peak_distance"], spot["depth"]] == pytest.approx(
+        [distances[on_axis.argmax()], np.ptp(distances[on_axis > on_axis.max() - 3.0103])], abs=1e-3
+    )
+    assert results.tables["field"]["level_db"][2] == pytest.approx(level_db(0.1, 1) - level_db(0, 1))
+
+
 def optimize(results):
     # Dolph's optimum for a main lobe that ends at 10°.
     ratio = np.cosh(15 * np.arccosh(1 / np.cos(np.pi / 2 * sine(10))))
@@ -174,6 +193,36 @@ def optimize_tiles(results):
         results.metrics["peak_sidelobe_db"]
         <= found["peak_sidelobe_db"]
         < min(found["regular_sidelobe_db"] - 10, -20)
+    )
+
+
+def pattern_satcom(results):
+    """The last point, by plain sums on a grid of the front hemisphere."""
+    sweep, wavelength = results.tables["sweep"], 299_792_458 / 30e9
+    one = run_study(
+        {key: value for key, value in results.config.items() if key != "sweep"},
+        overrides={"frequency": "30 GHz"},
+    )
+    (x, y, _), weights = one.positions.T / wavelength, one.weights
+    theta, phi = np.radians(np.arange(0.1, 90, 0.2))[:, None], np.radians(np.arange(0, 360, 0.3))[None]
+    u, v = np.sin(theta) * np.cos(phi), np.sin(theta) * np.sin(phi)
+    rows = (
+        np.polyval(weights[y == row][np.argsort(-x[y == row])], np.exp(2j * np.pi * 0.56 * u))
+        * np.exp(2j * np.pi * (u * x[y == row].min() + v * row))
+        for row in np.unique(y)
+    )
+    powers = abs(sum(rows)) ** 2 * np.cos(theta) ** 1.2
+    isotropic = (powers * np.sin(theta)).sum() * np.radians(0.2) * np.radians(0.3) / (4 * np.pi) * 10**0.15
+    gain = db(abs(weights).sum() ** 2 * 0.5**1.2 / isotropic)
+    watts = 0.01 * (abs(weights) ** 2).sum() / abs(weights).max() ** 2
+    off_axis = np.degrees(np.arccos(u * sine(60) + np.cos(theta) / 2))
+    limits = np.interp(np.log(off_axis), np.log([12, 36]), [2, -9.9], np.inf)
+    found = [sweep[f"link.{name}"][-1] for name in ("eirp_dbw", "g_over_t_db", "envelope.margin_db")]
+    assert found[:2] == pytest.approx([gain + db(watts), gain - db(320)], abs=0.01)
+    assert found[2] == pytest.approx((limits - db(powers / isotropic)).min(), abs=0.1)
+    # A large aperture loses as its projected area does, and an ideal circular element stays circular.
+    assert (
+        sweep["link.scan_loss_db"][-1] == pytest.approx(3.01, abs=0.2) and max(sweep["axial_ratio_db"]) < 1e-6
     )
 
 

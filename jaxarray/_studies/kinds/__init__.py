@@ -25,6 +25,7 @@ KINDS = {
     "design_rules": "From beamwidth and sidelobe level to elements, weights and bits.",
     "transmit": "Transmit schemes compared by their two-way patterns.",
     "coupling": "Active reflection against scan, and the pattern of the coupled excitations.",
+    "near_field": "An array that is focused on a point: its spot, and the field about it.",
     "equivalence": "Crossed slots on a cone that reproduce a planar array's pattern.",
 }
 

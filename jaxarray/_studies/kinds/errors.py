@@ -20,7 +20,6 @@ from jaxarray._studies.schema import located
 from jaxarray._studies.sections.taper.kinds import TaperSection, Uniform
 from jaxarray._studies.sections.tolerances import TolerancesSection
 from jaxarray._studies.standard import standard_outcome
-from jaxarray._studies.units import Scale
 from jaxarray.geometry import AntennaArray, steer
 from jaxarray.hardware import ExpectedMetrics, Tolerances
 
@@ -51,7 +50,9 @@ def _stated(config: Config, array: AntennaArray, ratio: float) -> dict[str, Any]
     """What the config states of the beam. Phases set for one frequency squint at the band's edges."""
     if ratio == 1 or config.beam.phase_frequency is None or config.scale.frequency is None:
         return config.stated_beam(array)
-    return config.stated_beam(array, near=config.beam.direction(array, Scale(config.scale.frequency * ratio)))
+    return config.stated_beam(
+        array, near=config.beam.direction(array, config.scale.at(config.scale.frequency * ratio))
+    )
 
 
 def _band_table(band: dict[float, ExpectedMetrics]) -> Table:

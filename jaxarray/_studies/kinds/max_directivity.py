@@ -10,7 +10,6 @@ from jaxarray._studies.comparison import compared_outcome
 from jaxarray._studies.config import ArrayConfig
 from jaxarray._studies.outcome import Outcome, Table
 from jaxarray._studies.schema import Positive, Section, located
-from jaxarray._studies.units import Scale
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -40,7 +39,7 @@ def run(config: Config) -> Outcome:
     design: dict[str, Any] = {
         "theta": beam.theta or 0,
         "phi": beam.phi,
-        "wavelength": Scale(beam.phase_frequency or config.scale.frequency).wavelength,
+        "wavelength": beam.phase_wavelength(config.scale),
         "half_space": config.analysis.half_space,
     }
     with located("caps"):

@@ -17,7 +17,7 @@ from jaxarray._studies.config import ArrayConfig
 from jaxarray._studies.outcome import Outcome, Table
 from jaxarray._studies.schema import KeyFault, Phi, Section, Theta, located, one_of
 from jaxarray._studies.sections.taper.kinds import TaperSection, Uniform
-from jaxarray._studies.units import Frequency, Scale
+from jaxarray._studies.units import Frequency
 from jaxarray.errors import InputError
 
 _Angles = tuple[float, float]
@@ -106,7 +106,7 @@ def run(config: Config) -> Outcome:
                 array,
                 before,
                 angles,
-                wavelength=[wavelength, *(Scale(each).wavelength for each in method.frequencies)],
+                wavelength=[wavelength, *(config.scale.at(each).wavelength for each in method.frequencies)],
                 order=[null.order for null in nulls],
                 width=[null.width for null in nulls],
                 depth_db=method.depth_db,

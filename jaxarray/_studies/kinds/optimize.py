@@ -9,7 +9,6 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from jaxarray import analysis, optimize, plots
-from jaxarray._core.constants import SPEED_OF_LIGHT
 from jaxarray._studies import resuming
 from jaxarray._studies.before_after import BeforeAfter
 from jaxarray._studies.config import ArrayConfig
@@ -77,7 +76,7 @@ def _checks_table(config: Config, solution: Solution) -> Table:
     if len({(scan.theta, scan.phi) for scan in solution.scans}) > 1:
         values |= {"beam_theta": lambda check: check.scan.theta, "beam_phi": lambda check: check.scan.phi}
     if config.scan.frequencies:
-        values["frequency_hz"] = lambda check: SPEED_OF_LIGHT / check.scan.wavelength
+        values["frequency_hz"] = lambda check: config.scale.speed / check.scan.wavelength
     rows = [[value(check) for value in values.values()] for check in solution.checks]
     return Table("Each goal where it is worst", tuple(values), rows)
 

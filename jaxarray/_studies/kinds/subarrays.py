@@ -15,7 +15,6 @@ from jaxarray._studies.outcome import Outcome, Table
 from jaxarray._studies.schema import Count, KeyFault, Pair, Positive, Section, located
 from jaxarray._studies.sections.taper.kinds import TaperSection, Uniform
 from jaxarray._studies.standard import standard_outcome
-from jaxarray._studies.units import Scale
 from jaxarray.geometry import AntennaArray
 
 if TYPE_CHECKING:
@@ -72,7 +71,7 @@ def _stated(config: Config, array: AntennaArray, squint: float) -> dict[str, Any
 
 def run(config: Config) -> Outcome:
     array, band, scale = config.build_array(), config.band, config.scale
-    design = Scale(config.beam.phase_frequency or scale.design_frequency or scale.frequency).wavelength
+    design = scale.at(config.beam.phase_frequency or scale.design_frequency).wavelength
     beam = (config.beam.theta or 0, config.beam.phi)
     with located("tiers"):
         tiers = [hardware.subarray_labels(array, tier.shape) for tier in config.tiers]

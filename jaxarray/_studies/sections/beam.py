@@ -84,7 +84,7 @@ class Beam(Section):
 
     def phase_wavelength(self, scale: Scale) -> float:
         """The wavelength that the phases are set for."""
-        return Scale(self.phase_frequency or scale.frequency).wavelength
+        return scale.at(self.phase_frequency).wavelength
 
     def weights(self, array: AntennaArray, scale: Scale) -> np.ndarray:
         """The steering weights."""

@@ -35,7 +35,7 @@ class Scans(Section):
             bearing = (phi + 180 * (theta < 0)) % 360 if theta % 180 else 0.0
             directions.setdefault((abs(theta), bearing), (theta, phi))
         wavelengths = dict.fromkeys(
-            [scale.wavelength, *(Scale(each).wavelength for each in self.frequencies)]
+            [scale.wavelength, *(scale.at(each).wavelength for each in self.frequencies)]
         )
         return [(*direction, wavelength) for wavelength in wavelengths for direction in directions.values()]
 

@@ -12,10 +12,10 @@ from typing import Any, NamedTuple
 from jaxarray import analysis
 from jaxarray._core import devices, progress
 from jaxarray._core.report import plain
+from jaxarray._core.suggestions import suggest
 from jaxarray._studies import kinds
 from jaxarray._studies.config import StudyConfig, Sweep
 from jaxarray._studies.outcome import Outcome, Table
-from jaxarray._studies.schema import suggest
 from jaxarray._studies.sweep import plots as sweep_plots
 from jaxarray._studies.sweep import values as sweep_values
 from jaxarray.errors import JaxarrayError, JaxarrayWarning

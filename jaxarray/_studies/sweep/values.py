@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from jaxarray._core.units import HERTZ, METRES
+from jaxarray._core.suggestions import suggest
+from jaxarray._core.units import HERTZ, METRES, QUANTITY
 from jaxarray._studies import units
-from jaxarray._studies.schema import suggest
 from jaxarray.errors import InputError
 
 MOST_POINTS = 10_000
@@ -33,7 +33,7 @@ def is_range(value: Any) -> bool:
 def _quantity(value: Any) -> tuple[float, str] | None:
     if isinstance(value, numbers.Real) and not isinstance(value, bool):
         return (value, "") if abs(value) < 1e300 else None  # type: ignore[return-value, operator]
-    match = units.QUANTITY.fullmatch(value.strip()) if isinstance(value, str) else None
+    match = QUANTITY.fullmatch(value.strip()) if isinstance(value, str) else None
     return (float(match[1]), match[2]) if match and math.isfinite(float(match[1])) else None
 
 

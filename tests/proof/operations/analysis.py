@@ -3,9 +3,12 @@
 import functools
 
 import numpy as np
+import pytest
 from pytest import approx
+from scipy.ndimage import label
 
 from jaxarray import analysis, elements
+from jaxarray.errors import InputError
 from tests.proof.arrays import GRID, VECTORS
 from tests.proof.oracle import SPHERE, db, great_circle, half_power_width, highest, integral, tangents
 from tests.reference import directions
@@ -133,3 +136,43 @@ def gain(one):
 
 def realized_gain(one):
     assert_gain(one, analysis.realized_gain, 0.03)
+
+
+def focal_spot(one):
+    point = one.positions.mean(axis=0) + 6 * one.wavelength * one.towards
+
+    def waves(points):
+        distances = np.linalg.norm(points[..., None, :] - one.positions, axis=-1)
+        return np.exp(-2j * np.pi * distances / one.wavelength) / distances
+
+    weights = one.taper * np.exp(-1j * np.angle(waves(point)))
+    spot, steps = (
+        analysis.focal_spot(one.array, weights, point, **one.unit),
+        np.linspace(-9, 9, 9001) * one.wavelength,
+    )
+    powers = abs(waves(point + steps[:, None] * tangents(*one.aim)[0]) @ weights) ** 2
+    (lobes, _), middle = label(powers > powers[4000:5001].max() / 2), len(steps) // 2
+    assert spot.level_db == approx(db(powers[middle]))
+    assert spot.width_theta == approx(np.ptp(steps[lobes == lobes[middle]]), rel=0.02)
+
+
+def eirp_dbw(one):
+    found = analysis.eirp_dbw(one.array, 3 * one.weights, 2, *one.aim, loss_db=1, **one.unit)
+    watts = 2 * (one.taper @ one.taper) / one.taper.max() ** 2
+    assert float(found) == approx(db(watts * one.directivity(one.towards)) - 1, abs=0.01)
+
+
+def g_over_t_db(one):
+    found = analysis.g_over_t_db(one.array, one.weights, 150, *one.aim, **one.unit)
+    assert float(found) == approx(db(one.directivity(one.towards) / 150), abs=0.01)
+
+
+def scan_loss_db(one):
+    zenith = np.array([0, 0, 1.0])
+    upwards = one.unsteered * np.exp(-2j * np.pi * one.positions[:, 2] / one.wavelength)
+    if (unscanned := one.directivity(zenith, upwards)) < 1e-9:
+        with pytest.raises(InputError, match="nothing at θ = 0"):
+            analysis.scan_loss_db(one.array, one.unsteered, *one.aim, **one.unit)
+    else:
+        found = analysis.scan_loss_db(one.array, one.unsteered, *one.aim, **one.unit)
+        assert float(found) == approx(db(unscanned / one.directivity(one.towards)), abs=0.01)

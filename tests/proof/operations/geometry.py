@@ -2,8 +2,10 @@
 
 import numpy as np
 
+import jaxarray as jxa
 from jaxarray import geometry, pattern
 from tests.proof.arrays import GRID, VECTORS
+from tests.reference import directions
 
 
 def offsets_in_aperture(one):
@@ -48,3 +50,31 @@ def elliptical_mask(one):
 def select(one):
     mask = np.arange(one.array.size) % 3 > 0
     assert_radiates_as(one, geometry.select(one.array, mask), one.weights[mask], one.weights * mask)
+
+
+def focus(one):
+    point = 9 * one.wavelength * one.towards
+    turns = np.linalg.norm(point - one.positions, axis=1) / one.wavelength
+    np.testing.assert_allclose(
+        geometry.focus(one.array, point, **one.unit), np.exp(2j * np.pi * turns), atol=1e-12
+    )
+
+
+def mount(one):
+    """Upright and facing +x, the array's x, y and z are the world's y, z and x."""
+    x, y, z = directions(*one.null)
+    there = jxa.Directions(np.degrees(np.arccos(y)), np.degrees(np.arctan2(x, z)))
+    found = jxa.pattern(geometry.mount(one.array), one.weights, there, **one.unit).power
+    np.testing.assert_allclose(found, one.power(directions(*one.null)), rtol=1e-6, atol=1e-12)
+
+
+def repeated(one):
+    centres, towards = one.wavelength * np.array([[0, 0, 0], [7, 2, 1.0]]), directions(*one.null)
+    found = jxa.pattern(
+        geometry.repeated(one.array, centres),
+        np.kron([1, 2j], one.weights),
+        jxa.Directions(*one.null),
+        **one.unit,
+    )
+    outer = np.exp(2j * np.pi * centres @ towards / one.wavelength) @ [1, 2j]
+    np.testing.assert_allclose(found.power, abs(outer) ** 2 * one.power(towards), rtol=1e-6, atol=1e-12)

@@ -87,6 +87,14 @@ def fewest_elements(one):
     assert found.met and np.count_nonzero(found.weights) <= 4
 
 
+def check(one):
+    region = optimize.cone(*one.null, 10)
+    (found,) = optimize.check(one.array, one.weights, optimize.notch(region, 30), **scan(one))
+    assert found.value_db == approx(
+        db(highest_in(one.power, one.null, 10) / one.power(one.towards)), abs=WITHIN_DB
+    )
+
+
 def unevenness_db(array, weights, scan):
     return 10 * jnp.log10(jnp.mean(abs(weights) ** 4))
 

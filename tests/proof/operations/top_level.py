@@ -26,3 +26,10 @@ def choose_method(one):
 
 def pattern(one):
     assert_is_the_field(one, jxa.pattern(one.array, one.weights, GRID, **one.unit))
+
+
+def near_field(one):
+    points = 30 * one.wavelength * VECTORS
+    distances = np.linalg.norm(points[:, None] - one.positions, axis=-1)
+    right = np.exp(-2j * np.pi * distances / one.wavelength) / distances @ one.weights
+    np.testing.assert_allclose(jxa.near_field(one.array, one.weights, points, **one.unit), right, rtol=1e-9)

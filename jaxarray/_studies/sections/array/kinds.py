@@ -11,6 +11,7 @@ from jaxarray._studies.schema import Column, ConfigPath, Count, KeyFault, Pair, 
 from jaxarray._studies.sections.array.base import Geometry, check_element_count
 from jaxarray._studies.sections.array.conformal import Arc, Cone, Cylinder, Sphere
 from jaxarray._studies.units import HALF_WAVE, WAVELENGTHS, Distance, Length, LengthUnit, Scale
+from jaxarray.elements import Element
 from jaxarray.geometry import AntennaArray, scattered
 
 
@@ -111,6 +112,32 @@ class Scattered(Geometry):
         return scattered(self.count, scale.of(self.radius), scale.of(self.min_spacing), seed=self.seed)
 
 
+class Sunflower(Geometry):
+    kind: Literal["sunflower"] = Field(
+        default="sunflower", description="A disc filled evenly, with no period."
+    )
+    count: Count = Field(description="The number of elements.")
+    radius: Length = Field(description="The radius of the disc.")
+
+    def place(self, scale: Scale) -> AntennaArray:
+        check_element_count(self.count)
+        return geometry.sunflower(self.count, scale.of(self.radius))
+
+
+class Spiral(Geometry):
+    kind: Literal["spiral"] = Field(default="spiral", description="Logarithmic spirals in the xy plane.")
+    count: Count = Field(description="The number of elements on all the arms together.")
+    radius: Length = Field(description="Where each arm ends.")
+    inner_radius: Length = Field(description="Where each arm begins.")
+    arms: Count = Field(default=1, description="The number of arms.")
+    turns: float = Field(default=1.0, description="The turns that each arm makes, anticlockwise.")
+
+    def place(self, scale: Scale) -> AntennaArray:
+        check_element_count(self.count)
+        radii = scale.of(self.radius), scale.of(self.inner_radius)
+        return geometry.spiral(self.count, *radii, arms=self.arms, turns=self.turns)
+
+
 class Positions(Geometry):
     kind: Literal["positions"] = Field(default="positions", description="Positions listed in the config.")
     positions: list[Annotated[list[float], Field(min_length=2, max_length=3)]] = Field(
@@ -150,22 +177,49 @@ class LayoutFile(Geometry):
         )
 
 
+_SINGLE = (
+    Linear,
+    Rectangular,
+    Triangular,
+    Hexagonal,
+    Ring,
+    ConcentricRings,
+    Scattered,
+    Sunflower,
+    Spiral,
+    Arc,
+    Cylinder,
+    Cone,
+    Sphere,
+    Positions,
+    LayoutFile,
+)
+_IMPLIED = {"file": "file", "positions": "positions"}
+
+if TYPE_CHECKING:
+    _Part = Geometry
+else:
+    _Part = one_of(*_SINGLE, implied=_IMPLIED)
+
+
+class Repeated(Geometry):
+    kind: Literal["repeated"] = Field(default="repeated", description="Identical subarrays or stations.")
+    station: _Part = Field(description="One of them, as a table like [array].")
+    centres: _Part = Field(description="Where their origins are, as a table like [array].")
+
+    def _of(self, station: AntennaArray, scale: Scale) -> AntennaArray:
+        centres = self.centres.build(scale)
+        check_element_count(station.size * centres.size)
+        return geometry.repeated(station, centres)
+
+    def place(self, scale: Scale) -> AntennaArray:
+        return self._of(self.station.build(scale), scale)
+
+    def fit(self, scale: Scale, element: Element) -> AntennaArray:
+        return self._of(self.station.build(scale, element), scale)
+
+
 if TYPE_CHECKING:
     ArraySection = Geometry
 else:
-    ArraySection = one_of(
-        Linear,
-        Rectangular,
-        Triangular,
-        Hexagonal,
-        Ring,
-        ConcentricRings,
-        Scattered,
-        Arc,
-        Cylinder,
-        Cone,
-        Sphere,
-        Positions,
-        LayoutFile,
-        implied={"file": "file", "positions": "positions"},
-    )
+    ArraySection = one_of(*_SINGLE, Repeated, implied=_IMPLIED)

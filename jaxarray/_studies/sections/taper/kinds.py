@@ -93,7 +93,9 @@ class WeightsFile(Taper):
 def _with_scale(taper: Taper, info: ValidationInfo) -> Taper:
     """Tell the taper the config's frequencies, which give a radius or a spacing its meaning."""
     design_frequency = info.data.get("design_frequency")
-    return taper.with_scale(Scale(info.data.get("frequency") or design_frequency, design_frequency))
+    return taper.with_scale(
+        Scale(info.data.get("frequency") or design_frequency, design_frequency, info.data.get("wave_speed"))
+    )
 
 
 if TYPE_CHECKING:
