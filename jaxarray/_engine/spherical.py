@@ -12,7 +12,7 @@ from jaxarray._core.elementary import added, cos_sin_turns, product
 from jaxarray._core.platform import default_platform, runs_uncompiled
 from jaxarray._engine.blocks import map_blocks, phasor
 
-_TILES = {"cpu": 1 << 17, "gpu": 1 << 24}
+_TILES = {"cpu": 1 << 19, "gpu": 1 << 24}
 _HOST_TILE = 1 << 14
 # NumPy sums this many terms in the time that compiling takes.
 _MOST_UNCOMPILED = 4e7

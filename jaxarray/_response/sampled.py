@@ -135,7 +135,7 @@ class SampledResponse:
         self._rates, self._amplitudes, self.components = vectors / wavelength - aim, None, response.components
         self._addends = addends and Addends(addends.rows / wavelength - aim, addends.columns / wavelength)
         self._sum: _Sum
-        self.is_rough = is_rough
+        self.is_rough, self.size = is_rough, len(vectors)
         if not shares_pattern(array):
             matrix = response.matrix(vectors) * quick_phasor(-array._layout.offsets @ aim)
             self._sum = _Matrix(matrix.reshape(-1, array.size))

@@ -97,6 +97,7 @@ def _least(solve_at: Callable[[int], Solved], most: int) -> Solved:
     return closest._replace(warnings=["no count that was tried meets the limits", *closest.warnings])
 
 
+@progress.shown()
 def solved_with_fewest(
     array: AntennaArray, goals: Goal | Sequence[Goal], *, vary: Variable | str | None = None, **options: Any
 ) -> Solved:

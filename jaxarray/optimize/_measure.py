@@ -58,6 +58,7 @@ class Measurement:
         peaks: for each case, their directions, worst first; ``points`` are the movable samples likewise.
         zeros_db: for each unit, the level of each case that is zero in it.
         least_db: the lowest level of each case in the region that a shaped beam covers evenly.
+        rise_db: for each case, how much higher a shaped beam's reference would best suit the design.
     """
 
     checks: tuple[Check, ...]
@@ -66,6 +67,7 @@ class Measurement:
     guard_margin_db: float
     zeros_db: dict[str, np.ndarray]
     least_db: np.ndarray
+    rise_db: np.ndarray
     peaks: list[np.ndarray]
     points: list[np.ndarray]
     twins: list[np.ndarray]
@@ -202,6 +204,16 @@ def _least_db(levels: list[_Levels]) -> float:
     return float(min(covering, default=np.nan))
 
 
+def _rise_db(levels: list[_Levels]) -> float:
+    """A free ripple is centred. Otherwise the troughs go on their limit, which lowers all else the most."""
+    shaped = [one for one in levels if one.where.limit.floating]
+    crest, trough = (
+        max((one.excess.max() for one in shaped if one.where.limit.upper == upper), default=0.0)
+        for upper in (True, False)
+    )
+    return float((crest - trough) / 2 if any(one.where.limit.minimize for one in shaped) else -trough)
+
+
 def _beam_db(
     steered: SteeredTaper, samples: CaseSamples, is_difference: bool, lobe: float
 ) -> tuple[float, np.ndarray, float]:
@@ -276,6 +288,7 @@ def measure(problem: Problem, design: Design, offsets: np.ndarray, tol: float | 
         guard_margin_db=margin,
         zeros_db=zeros,
         least_db=least,
+        rise_db=np.array(list(map(_rise_db, by_case))),
         peaks=[peaks for peaks, _ in ranked],
         points=[points for _, points in ranked],
         twins=list(twins),

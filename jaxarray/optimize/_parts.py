@@ -174,11 +174,19 @@ class Limit:
         return self.minimize and self.upper and not self.floating
 
 
+class Ratio(NamedTuple):
+    """|row·w|² / wᴴMw, where M is the ``metric``: a Hermitian matrix, its diagonal, or a number."""
+
+    row: np.ndarray
+    metric: np.ndarray
+
+
 @dataclass(frozen=True)
 class Figure:
     """A number in dB, ``function(array, steered_weights, scan)`` in JAX, to push or to hold to a limit.
 
-    Equal functions share a compilation, so built-in ones are frozen dataclasses.
+    Equal functions share a compilation, so built-in ones are frozen dataclasses. If one has a method
+    ``ratio(array, scan)``, that gives the same figure for identical elements, and it needs no compilation.
 
     Attributes:
         upper: less is better, and ``limit_db`` is the most allowed; otherwise more is, and it is the least.

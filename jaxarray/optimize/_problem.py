@@ -19,7 +19,8 @@ from jaxarray.optimize._descent.host import Loss
 from jaxarray.optimize._goals.difference import halves
 from jaxarray.optimize._images import with_images
 from jaxarray.optimize._loss import traced
-from jaxarray.optimize._loss.host import HostLoss, suits_host
+from jaxarray.optimize._loss.forms import forms_of
+from jaxarray.optimize._loss.host import FixedParts, HostLoss, suits_host
 from jaxarray.optimize._loss.model import NO_LIMIT, Feeds, Group, Model, Samples, Stage, placed
 from jaxarray.optimize._parts import Case, Figure, Limit, Scan
 from jaxarray.optimize._regions.star import BeyondNulls
@@ -193,23 +194,19 @@ class Problem:
         ]
 
     @functools.cached_property
-    def _on_grid(self) -> list[SampledResponse]:
-        vectors, is_moving = self.grid.vectors.reshape(-1, 3), self.model.bounds is not None
+    def _fixed(self) -> list[FixedParts]:
+        vectors, addends = self.grid.vectors.reshape(-1, 3), self.grid.addends
+        options = {"is_moving": self.model.bounds is not None, "is_rough": self.is_large_and_shaped}
         return [
-            SampledResponse(
-                self.array,
-                wavelength,
-                aim,
-                vectors,
-                self.grid.addends,
-                is_moving=is_moving,
-                is_rough=self.is_large_and_shaped,
+            FixedParts(
+                SampledResponse(self.array, case.scan.wavelength, aim, vectors, addends, **options),
+                forms_of(self.model, case, aim),
             )
-            for wavelength, aim in zip(self.model.wavelengths, self.feeds.aims, strict=True)
+            for case, aim in zip(self.cases, self.feeds.aims, strict=True)
         ]
 
     def _host_loss(self, stage: Stage) -> HostLoss:
-        return HostLoss(self.model, stage, self._on_grid, [len(one.points) for one in self.by_case])
+        return HostLoss(self.model, stage, self._fixed, [len(one.points) for one in self.by_case])
 
     def loss(self, stage: Stage) -> Loss:
         """The loss and its gradient, as a function of the parameters."""

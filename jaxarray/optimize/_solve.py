@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import jax
 import numpy as np
 
-from jaxarray._core import checks, files
+from jaxarray._core import checks, files, progress
 from jaxarray._core.arrays import ArrayLike, is_traced
 from jaxarray._response import check_array, movable
 from jaxarray.errors import InputError, JaxarrayWarning
@@ -39,6 +39,7 @@ def _scans(theta: ArrayLike, phi: ArrayLike, wavelength: ArrayLike) -> tuple[Sca
     return tuple(Scan(*map(float, one)) for one in np.broadcast(*values))
 
 
+@progress.shown()
 def solved(
     array: AntennaArray,
     goals: Goal | Sequence[Goal],

@@ -153,3 +153,29 @@ def test_repeated_stations_multiply_the_patterns():
 def test_bad_input(work, message):
     with pytest.raises(InputError, match=message):
         work()
+
+
+def test_a_study_gives_the_link_figures_of_repeated_panels():
+    panel, centres = {"kind": "rectangular", "shape": [2, 3]}, {"kind": "linear", "count": 2, "spacing": 1}
+    link = {
+        "element_power": 2,
+        "loss_db": 1,
+        "system_temperature": 100,
+        "envelope": {"angles": [0, 90], "eirp_dbw": 30},
+    }
+    config = {
+        "study": "pattern",
+        "array": {"kind": "repeated", "station": panel, "centres": centres},
+        "link": link,
+    }
+    results = jxa.run_study(config | {"element": "three_gpp", "output": {"plots": False}})
+    np.testing.assert_allclose(results.positions, PANEL.positions)
+    found, gain = results.metrics["link"], 8 + db(12) - 1
+    assert [found["gain_dbi"], found["eirp_dbw"], found["g_over_t_db"]] == approx(
+        [gain, gain + db(24), gain - 20]
+    )
+    assert (
+        found["envelope"]["margin_db"] == approx(30 - gain - db(24), abs=0.005)
+        and not found["envelope"]["met"]
+    )
+    assert "FAIL" in str(results)

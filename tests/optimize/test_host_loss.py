@@ -4,7 +4,7 @@ import jax
 import numpy as np
 import pytest
 
-from jaxarray import elements, geometry, optimize, synthesis
+from jaxarray import analysis, elements, geometry, optimize, synthesis
 from jaxarray.optimize._failed import with_failed
 from jaxarray.optimize._loss import traced
 from jaxarray.optimize._parts import parts_of
@@ -15,6 +15,7 @@ from jaxarray.optimize._run.track import Search
 LINE, SQUARE = geometry.linear(9, element=elements.cosine()), geometry.rectangular((8, 8), (0.5, 0.6))
 LOWEST = [optimize.lowest_sidelobes(25), optimize.nulls(50, depth_db=30)]
 FLAT = optimize.shaped_beam(synthesis.flat_top(-20, 20), 0.5, transition=15)
+ENVELOPE = optimize.under_envelope(analysis.Envelope([20, 90], [0, -9]), loss_db=1)
 slow = pytest.mark.slow
 
 
@@ -22,6 +23,18 @@ slow = pytest.mark.slow
     ("array", "goals", "variable"),
     [
         (LINE, FLAT, optimize.complex_weights()),
+        (
+            LINE,
+            [*LOWEST, optimize.efficiency(0.9), optimize.directivity(), ENVELOPE],
+            optimize.complex_weights(),
+        ),
+        pytest.param(
+            LINE,
+            [optimize.efficiency(), optimize.difference_beam(optimize.difference_slope(0.9))],
+            optimize.amplitudes(),
+            marks=slow,
+        ),
+        pytest.param(LINE.with_element(elements.three_gpp()), ENVELOPE, optimize.phases(), marks=slow),
         pytest.param(
             SQUARE, LOWEST, with_failed(optimize.symmetric("complex"), np.arange(64) == 3), marks=slow
         ),

@@ -181,3 +181,22 @@ def test_phases_alone_leave_no_null_in_a_wide_footprint():
         and np.ptp(levels[cosines > np.cos(np.radians(14))]) < 2.02
         and solution.peak_sidelobe_db < -15
     )
+
+
+def test_a_shaped_start_never_comes_back_worse(monkeypatch):
+    line, goal = geometry.linear(16), optimize.shaped_beam(synthesis.flat_top(-20, 20), 0.2, transition=9)
+    best = optimize.solve(line, goal)
+    monkeypatch.setattr(schedule.Schedule, "of", lambda problem: schedule.Schedule(2.0, 2.0, gap_db=1e3))
+    again = optimize.solve(
+        line, goal, weights=best.taper, vary=optimize.subarray_gains(np.arange(16)), starts=1
+    )
+    assert again.met and again.peak_sidelobe_db < best.peak_sidelobe_db + 0.005
+
+
+@pytest.mark.parametrize("is_terminal", [True, False])
+def test_a_long_run_shows_its_progress_to_a_person_only(is_terminal, monkeypatch, capsys):
+    monkeypatch.setattr(progress, "_QUIET_SECONDS", 0)
+    monkeypatch.setattr("sys.stderr.isatty", lambda: is_terminal)
+    optimize.minimize_sidelobes(geometry.linear(8), 20)
+    shown = capsys.readouterr().err
+    assert (shown.startswith("\rOptimising: ") and shown.endswith(" \r")) if is_terminal else not shown

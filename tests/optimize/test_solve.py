@@ -102,9 +102,10 @@ def test_a_plain_problem_compiles_nothing():
 
 
 def test_a_second_compiled_problem_of_the_same_kind_compiles_nothing():
-    optimize.solve(LINE, [optimize.lowest_sidelobes(10), optimize.efficiency(0.9)])
+    errors = jxa.hardware.Tolerances(0.05, 3)
+    optimize.solve(LINE, [optimize.expected_sidelobes(10, errors)])
     before = traced.compiled_loss._cache_size()
-    optimize.solve(jxa.geometry.linear(16), [optimize.lowest_sidelobes(11), optimize.efficiency(0.9)])
+    optimize.solve(jxa.geometry.linear(16), [optimize.expected_sidelobes(11, errors)])
     assert traced.compiled_loss._cache_size() == before > 0
 
 

@@ -216,7 +216,7 @@ def pattern_satcom(results):
     gain = db(abs(weights).sum() ** 2 * 0.5**1.2 / isotropic)
     watts = 0.01 * (abs(weights) ** 2).sum() / abs(weights).max() ** 2
     off_axis = np.degrees(np.arccos(u * sine(60) + np.cos(theta) / 2))
-    limits = np.interp(np.log(off_axis), np.log([12, 36]), [2, -9.9], np.inf)
+    limits = np.interp(np.log(off_axis), np.log([12, 36]), [15, 3], np.inf)
     found = [sweep[f"link.{name}"][-1] for name in ("eirp_dbw", "g_over_t_db", "envelope.margin_db")]
     assert found[:2] == pytest.approx([gain + db(watts), gain - db(320)], abs=0.01)
     assert found[2] == pytest.approx((limits - db(powers / isotropic)).min(), abs=0.1)

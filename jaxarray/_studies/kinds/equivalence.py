@@ -44,6 +44,7 @@ class SlottedCone(Section):
 
 
 class Config(ArrayConfig):
+    link: None = Field(default=None, description="This study has no link figures.")
     cone: SlottedCone = Field(description="The surface that carries the slots, around the reference [array].")
     taper: TaperSection = Field(default=Uniform(), description="The reference's weights before steering.")
 

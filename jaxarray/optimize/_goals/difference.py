@@ -16,7 +16,7 @@ from jaxarray.errors import InputError
 from jaxarray.geometry import AntennaArray
 from jaxarray.optimize._goals.figures import is_towards_beam, ratio_db
 from jaxarray.optimize._goals.sidelobes import level_below, lowest_sidelobes
-from jaxarray.optimize._parts import Axis, Figure, Goal, Limit, Region, Scan, parts_of
+from jaxarray.optimize._parts import Axis, Figure, Goal, Limit, Ratio, Region, Scan, parts_of
 from jaxarray.optimize._regions.star import BeyondNulls
 
 _AXES = {"x": (1.0, 0.0, 0.0), "y": (0.0, 1.0, 0.0), "z": (0.0, 0.0, 1.0)}
@@ -57,12 +57,16 @@ class _OnBeam(Region):
 class _Slope:
     axis: Axis | None = None
 
-    def __call__(self, array: AntennaArray, weights: Array, scan: Scan) -> Array:
+    def ratio(self, array: AntennaArray, scan: Scan) -> Ratio:
         response = Response(array, scan.wavelength)
         fields = (response.without_element() if shares_pattern(array) else response).copolar(scan.vector)
         places = product(array.positions, np.array(self.axis))
         ramp = fields * (places - (places * power(fields)).sum() / power(fields).sum())
-        return power_to_db(power((weights * ramp).sum()) / (power(weights).sum() * power(ramp).sum()))
+        return Ratio(ramp, power(ramp).sum())
+
+    def __call__(self, array: AntennaArray, weights: Array, scan: Scan) -> Array:
+        ramp, steepest = self.ratio(array, scan)
+        return power_to_db(power((weights * ramp).sum()) / (power(weights).sum() * steepest))
 
 
 def difference_slope(at_least: float | None = None) -> Goal:

@@ -6,16 +6,17 @@ from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 
 import jax.numpy as jnp
+import numpy as np
 
 from jaxarray import analysis
 from jaxarray._core import checks
 from jaxarray._core.arrays import Array, namespace
 from jaxarray._core.decibels import power_to_db
 from jaxarray._core.elementary import power
-from jaxarray._response import Response, shares_pattern
+from jaxarray._response import Response, power_matrix, shares_pattern
 from jaxarray.errors import InputError
 from jaxarray.geometry import AntennaArray
-from jaxarray.optimize._parts import Figure, Goal, Scan
+from jaxarray.optimize._parts import Figure, Goal, Ratio, Scan
 
 
 @dataclass(frozen=True)
@@ -29,13 +30,24 @@ class _Directivity:
             )
         )
 
+    def ratio(self, array: AntennaArray, scan: Scan) -> Ratio:
+        is_seen = scan.vector[2] >= 0 or not self.half_space
+        metric = power_matrix(array, scan.wavelength, self.half_space).matrix / (4 * math.pi)
+        return Ratio(Response(array, scan.wavelength).copolar(scan.vector) * is_seen, metric)
 
-def _efficiency_db(array: AntennaArray, weights: Array, scan: Scan) -> Array:
+
+@dataclass(frozen=True)
+class _Efficiency:
     """|Σa|²/(N Σ|a|²) for the elements' fields a in the beam, which is how ``analyze`` defines it."""
-    response = Response(array, scan.wavelength)
-    response = response.without_element() if shares_pattern(array) else response
-    fields = weights * response.copolar(scan.vector, weights)
-    return power_to_db(power(fields.sum()) / (array.size * power(fields).sum()))
+
+    def __call__(self, array: AntennaArray, weights: Array, scan: Scan) -> Array:
+        response = Response(array, scan.wavelength)
+        response = response.without_element() if shares_pattern(array) else response
+        fields = weights * response.copolar(scan.vector, weights)
+        return power_to_db(power(fields.sum()) / (array.size * power(fields).sum()))
+
+    def ratio(self, array: AntennaArray, scan: Scan) -> Ratio:
+        return Ratio(Response(array, scan.wavelength).phasors(scan.vector), np.array(array.size))
 
 
 @dataclass(frozen=True)
@@ -52,7 +64,7 @@ class _Custom:
 
 def is_towards_beam(figure: Figure) -> bool:
     """Whether the figure is measured in the direction of the beam, as if that were its peak."""
-    return figure.function is _efficiency_db or isinstance(figure.function, _Directivity)
+    return isinstance(figure.function, _Directivity | _Efficiency)
 
 
 def ratio_db(at_least: float) -> float:
@@ -82,7 +94,7 @@ def efficiency(at_least: float | None = None) -> Goal:
     >>> floor = efficiency(0.9)
     """
     limit = None if at_least is None else ratio_db(at_least)
-    return Goal((Figure("Efficiency", _efficiency_db, upper=False, limit_db=limit),))
+    return Goal((Figure("Efficiency", _Efficiency(), upper=False, limit_db=limit),))
 
 
 def custom_goal(

@@ -102,13 +102,14 @@ class Run:
         stored = checkpoint.load(path)
         if stored is None:
             return
+        if stored.version == checkpoint.FORMAT_VERSION and stored.fingerprint == self._fingerprint:
+            self._restore(stored.arrays)
+            return
         if stored.version < checkpoint.FORMAT_VERSION:
             self._track = earlier.migrated(stored, self.problem, self.variable, self._jobs[0].rows.shape[1])
-            self._job = len(self._jobs)
-        if (self._track is None) if self._job else stored.fingerprint != self._fingerprint:
-            raise checkpoint.of_another_problem(path)
         if self._track is None:
-            self._restore(stored.arrays)
+            raise checkpoint.of_another_problem(path)
+        self._job = len(self._jobs)
 
     def _restore(self, arrays: Arrays) -> None:
         (self._job, self._row), self._record = arrays["place"].tolist(), float(arrays["record"])
@@ -211,7 +212,10 @@ class Run:
         if not job.stage:
             return
         (own, offsets), before = split(self.problem.model, job.rows[0]), self._best
-        found = Found(self.variable._design(own), offsets, self.variable._values(own))
+        design = self.variable._design(own)
+        if job.is_given and self.problem.model.floating:
+            offsets = offsets + self.search.measure(design, offsets).rise_db / 10
+        found = Found(design, offsets, self.variable._values(own))
         rank = self._offer(
             found, *((before.converged, before.history) if before else (True, np.zeros(0)))
         ).rank

@@ -22,6 +22,7 @@ _MET_DB, _HOPELESS_DB = 0.01, 0.1
 _TURNS, _PATIENCE = 200, 30
 _LEAST_GAIN_DB, _SLACK_PER_GAP = 6e-4, 0.01
 _MOST_WIDENINGS = 12
+_MANY_SAMPLES = 30_000
 
 
 @dataclass
@@ -75,7 +76,9 @@ class Search:
 
     @property
     def _most_full(self) -> int:
-        return host.MOST_FULL_IF_DEEP if self.is_deep else host.MOST_FULL
+        """The full method takes more steps, which is worth while only where each is cheap."""
+        is_costly = self.problem.grid.size * len(self.problem.cases) > _MANY_SAMPLES
+        return host.MOST_FULL_IF_DEEP if self.is_deep else host.MOST_FULL // (4 if is_costly else 1)
 
     def runs_on_device(self, parameters: int) -> bool:
         """Whether the whole loop is compiled. For few parameters, the full method on the host is better."""
