@@ -155,6 +155,8 @@ class Reference:
             return " or ".join(self.type_of(part, metadata) for part in parts)
         if table := _models(annotation):
             return self.link(table)
+        if _marked(metadata, units.Speed):
+            return "speed"
         return "frequency" if _marked(metadata, units.Frequency) else _NAMES[annotation] + _bounds(metadata)
 
     def rows(self, fields: Fields) -> list[list[str]]:

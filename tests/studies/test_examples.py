@@ -201,7 +201,7 @@ def pattern_satcom(results):
     sweep, wavelength = results.tables["sweep"], 299_792_458 / 30e9
     one = run_study(
         {key: value for key, value in results.config.items() if key != "sweep"},
-        overrides={"frequency": "30 GHz"},
+        overrides={"frequency": "30 GHz", "beam.theta": 60},
     )
     (x, y, _), weights = one.positions.T / wavelength, one.weights
     theta, phi = np.radians(np.arange(0.1, 90, 0.2))[:, None], np.radians(np.arange(0, 360, 0.3))[None]

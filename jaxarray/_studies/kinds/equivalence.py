@@ -44,7 +44,6 @@ class SlottedCone(Section):
 
 
 class Config(ArrayConfig):
-    link: None = Field(default=None, description="This study has no link figures.")
     cone: SlottedCone = Field(description="The surface that carries the slots, around the reference [array].")
     taper: TaperSection = Field(default=Uniform(), description="The reference's weights before steering.")
 
@@ -52,6 +51,8 @@ class Config(ArrayConfig):
     def _check_reference(self) -> Self:
         if not isinstance(self.element, Isotropic):
             raise KeyFault("element", "does not apply: the reference is a planar [array] of small slots")
+        if self.link is not None:
+            raise KeyFault("link", "does not apply: this study compares two patterns")
         if abs(self.beam.theta or 0) > 90:
             raise KeyFault("beam.theta", "must be at most 90, as the cone has no slots on its base")
         return self

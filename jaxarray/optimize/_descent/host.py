@@ -20,6 +20,7 @@ _ROWS_IN_CACHE = 64
 _WINDOW = 20
 _MOST_TRIALS = 30
 _INFLATION = 10
+_LEAST_SLOPE = 1e-20
 
 
 class Burst(NamedTuple):
@@ -128,7 +129,9 @@ def descend(
     while len(trace) < turns:
         direction = estimate.direction(gradient)
         slope = float(gradient @ direction)
-        found = _line_search(loss, parameters, value, slope, direction, trace) if slope < 0 else None
+        found = (
+            _line_search(loss, parameters, value, slope, direction, trace) if slope < -_LEAST_SLOPE else None
+        )
         if found is None:
             # The steps may have been lost in rounding. BFGS soon mends an estimate that is too large.
             return Burst(

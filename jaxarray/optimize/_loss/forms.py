@@ -60,4 +60,4 @@ def quadratic(metric: np.ndarray, taper: np.ndarray) -> tuple[float, np.ndarray]
 def ratio_of(ratio: Ratio, taper: np.ndarray) -> tuple[float, np.ndarray]:
     """Its value, and the gradient of that in dB."""
     field, (total, slope) = ratio.row @ taper, quadratic(ratio.metric, taper)
-    return power(field) / total, 2 * DB_PER_NEPER * ratio.row / field - slope
+    return float(power(field) / total), 2 * DB_PER_NEPER * ratio.row / field - slope

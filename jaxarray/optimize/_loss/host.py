@@ -86,7 +86,11 @@ class HostLoss:
         self._axes = np.flatnonzero(np.subtract(*model.bounds)) if model.bounds else np.zeros(0, int)
         self._pools: dict[object, _Pool] = {None: _Pool(True, stage.penalty, [])}
         for case, ((grid, forms), length) in enumerate(zip(fixed, lengths, strict=True)):
-            where = model.wavelengths[case], samples.feeds.aims[case], samples.points[case, :length]
+            where = (
+                model.wavelengths[case],
+                np.asarray(samples.feeds.aims[case]),
+                np.asarray(samples.points[case, :length]),
+            )
             self._responses.append(
                 (grid, SampledResponse(model.array, *where, is_moving=is_moving, is_rough=grid.is_rough))
             )
