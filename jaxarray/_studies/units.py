@@ -29,7 +29,7 @@ def _length_unit(name: Any) -> str:
     return known_unit(ALIASES.get(unit, unit), {WAVELENGTHS: None, **METRES})
 
 
-def _frequency(value: Any) -> float:
+def stated_frequency(value: Any) -> float:
     number, unit = split_quantity(value, '"2.4 GHz"')
     if not unit and number < 1e4:
         raise ValueError(f'needs a unit, such as "{number:g} MHz" or "{number:g} GHz"')
@@ -62,7 +62,7 @@ def _distance(value: Any) -> Distance:
 
 Frequency: TypeAlias = Annotated[
     float,
-    BeforeValidator(_frequency),
+    BeforeValidator(stated_frequency),
     PlainSerializer(format_frequency, when_used="json"),
     _NUMBER_OR_TEXT,
 ]

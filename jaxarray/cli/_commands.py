@@ -200,7 +200,7 @@ def inspect(
         from jaxarray.cli import _backend
 
     try:
-        hertz = None if frequency is None else units.parse_frequency(frequency)
+        hertz = None if frequency is None else units.stated_frequency(frequency)
     except ValueError as error:
         raise InputError(f"--frequency {error}") from None
     plot = out or Path(f"{file.name}.png")
