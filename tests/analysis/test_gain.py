@@ -43,7 +43,7 @@ def test_gain_is_differentiable():
 
 
 def test_missing_powers_are_named():
-    with pytest.raises(InputError, match="use directivity"):
+    with pytest.raises(InputError, match="gain needs accepted_power, which"):
         analysis.gain(geometry.linear(1, element=dipole(1, "volts")), [1])
     with pytest.raises(InputError, match="realized gain needs incident_power, which"):
         analysis.realized_gain(geometry.linear(1, element=dipole(1, "volts", accepted_power=1)), [1])
