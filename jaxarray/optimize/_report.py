@@ -145,14 +145,11 @@ def reported(run: Run, bound_db: float | None, start: np.ndarray | None, is_dead
     peak = _peak_sidelobe_db(problem, measurement)
     if is_free(run.variable) and not problem.model.floating:
         bound_db = _bound(problem, design, measurement, is_dead)
-    # A design may break its limits by the 0.01 dB that counts as met, and so pass a bound that holds them.
-    bound_db = (
-        None
-        if peak is None or bound_db is None
-        else min(bound_db, peak)
-        if problem.model.floating
-        else bound_db
-    )
+    if peak is None:
+        bound_db = None
+    elif bound_db is not None and problem.model.floating:
+        # A design may break its limits by the 0.01 dB that counts as met, and so pass their bound.
+        bound_db = min(bound_db, peak)
     gap = 0.0 if peak is None or bound_db is None else peak - bound_db
     converged, advice = _advice(problem, measurement, gap, has_rested)
 

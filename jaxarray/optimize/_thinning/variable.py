@@ -17,8 +17,12 @@ from jaxarray.optimize._variable import Design, Found, Unprepared, Variable
 from jaxarray.optimize._weights import inner_variable
 
 _COUNT_DB = 1000.0
-# The charge for amplitudes between off and on, at the start and as added by the end.
 _FIRST_CHARGE_DB, _ADDED_CHARGE_DB = 6.0, 300.0
+
+
+def _charge_db(progress: Real) -> Real:
+    """The charge for amplitudes between off and on, which grows through the run."""
+    return _FIRST_CHARGE_DB + _ADDED_CHARGE_DB * progress**2
 
 
 @pytree
@@ -56,14 +60,14 @@ class _EqualThinning(Variable):
 
     def _penalty(self, parameters: Array, progress: Real) -> HostOrTraced:
         levels, count = self._design(parameters).weights, self.choices.count
-        charge = _FIRST_CHARGE_DB + _ADDED_CHARGE_DB * progress**2
+        charge = _charge_db(progress)
         return _COUNT_DB * (levels.sum() / count - 1) ** 2 + charge * (levels * (1 - levels)).sum() / count
 
     def _pulled_back(
         self, parameters: np.ndarray, gradient: Design, progress: float
     ) -> tuple[float, np.ndarray]:
         levels, count = self._design(parameters).weights, self.choices.count
-        charge = _FIRST_CHARGE_DB + _ADDED_CHARGE_DB * progress**2
+        charge = _charge_db(progress)
         slopes = (
             gradient.weights.real
             + (2 * _COUNT_DB * (levels.sum() / count - 1) + charge * (1 - 2 * levels)) / count
